@@ -6,8 +6,8 @@ from pathlib import Path
 
 from psmconfidence.errors import OutputError, PSMConfidenceError
 from psmconfidence.formats.outputs import Outputs
+from psmconfidence.tools import runner
 from psmconfidence.tools.registry import all_tools
-from psmconfidence.topp import runner
 
 _STALE = 1
 
@@ -57,8 +57,8 @@ def main(arguments: list[str]) -> int:
     tools = all_tools()
     if arguments and arguments[0] in tools:
         runner.main(tools[arguments[0]], arguments[1:])
-    from psmconfidence.topp.descriptors import descriptors
-    from psmconfidence.topp.knime import source_folder
+    from psmconfidence.hosts.descriptors import descriptors
+    from psmconfidence.hosts.knime import source_folder
 
     options = _parser(list(tools)).parse_args(arguments)
     try:

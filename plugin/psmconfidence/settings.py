@@ -1,44 +1,62 @@
-"""The choices that shape an analysis. Light enough to import for --help."""
+"""The choices that shape an analysis, grouped by the step that needs them.
+
+Each field is the option of that name, with _ for a section's colon. This module is light enough
+to import for --help.
+"""
 
 from dataclasses import dataclass
 
-FEATURE_METHODS = (
-    "parametric",
-    "semiparametric",
-    "variable",
-    "ldf",
-    "nonparametric",
-    "bnp",
-    "svm",
-    "rescore",
-)
-METHODS = ("auto", "curve", "decoy", "evalue", *FEATURE_METHODS)
 PROTEIN_RANKINGS = ("combined", "best_peptide", "peptide_count", "file")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
-    """Each field is the PSMConfidence option of that name, with _ for a section's colon."""
-
-    method: str = "auto"
+class ScoreSettings:
     score: str = ""
     score_direction: str = "auto"
     score_transform: str = "auto"
-    score_type: str = "q-value"
-    psm_fdr: float = 0.01
-    protein_fdr: float = 0.01
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecoySettings:
     decoy_string: str = ""
     decoy_string_position: str = "auto"
-    fail_on_doubt: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class RateSettings:
+    psm_fdr: float = 0.01
+    decoy_no_plus_one: bool = False
+
+    @property
+    def decoy_offset(self) -> int:
+        """What is added to each count of decoys."""
+        return 0 if self.decoy_no_plus_one else 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodSettings(RateSettings):
+    method: str = "auto"
     curve_model: str = "auto"
     curve_bootstrap: int = 0
-    decoy_no_plus_one: bool = False
     decoy_separate: str = "competition"
+    threads: int = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProteinSettings(RateSettings):
+    protein_fdr: float = 0.01
     protein_ranking: str = "combined"
     protein_score: str = ""
     protein_picked: bool = False
     protein_count_shared: bool = False
-    threads: int = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(ScoreSettings, DecoySettings, MethodSettings, ProteinSettings):
+    """Only a whole job takes all of them."""
+
+    score_type: str = "q-value"
+    fail_on_doubt: bool = False
 
 
 DECOY_DESIGNS = ("bern", "REVTP", "SHFTP", "RNDTP", "REV", "SHF", "RND")

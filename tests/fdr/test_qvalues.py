@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 from psmconfidence.fdr.competition import ranks
+from psmconfidence.fdr.decoy_pep import fit_decoy_pep
 from psmconfidence.fdr.qvalues import decoy_q_values
-from psmconfidence.models.decoy_pep import fit_decoy_pep
 from support.running import annotate
 from support.searches import Hit, idxml, save
 

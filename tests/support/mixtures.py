@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from psmconfidence.models.curve import CurveData
+from psmconfidence.methods.curve.interface import CurveData
 
 # The kind of score, then how to draw n false and n correct scores.
 SHAPES = {

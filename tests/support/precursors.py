@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from pyteomics import mass
 
-from psmconfidence.models.rescoring.interface import DELTA, MASS_ERROR, SCORE, Features, Task
-from psmconfidence.texts import mix
+from psmconfidence.methods.rescoring.interface import DELTA, MASS_ERROR, SCORE, Features, Task
+from psmconfidence.table.texts import mix
 from support.searches import WRITERS, Hit, save
 
 

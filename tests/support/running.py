@@ -12,8 +12,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from psmconfidence.tools import psm_confidence
-from psmconfidence.topp import runner
+from psmconfidence.tools import psm_confidence, runner
 
 
 @dataclass

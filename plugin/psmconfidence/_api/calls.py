@@ -7,17 +7,17 @@ from typing import Any, Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from psmconfidence import fields
 from psmconfidence._api.options import Options, checked_options
 from psmconfidence._api.result import Result, result_of, table_of
 from psmconfidence._api.score_arrays import SCORE_NAME, psms_of
+from psmconfidence.confidence.analysis import analyse
+from psmconfidence.confidence.job import annotation_from
+from psmconfidence.confidence.request import request_for
+from psmconfidence.confidence.summary import summarise
 from psmconfidence.errors import BadParameterError, MissingParameterError
-from psmconfidence.formats.openms_objects import Identifications, read_objects
-from psmconfidence.pipeline.analysis import analyse
-from psmconfidence.pipeline.job import annotation_from
-from psmconfidence.pipeline.request import request_for
-from psmconfidence.pipeline.summary import summarise
-from psmconfidence.settings import FEATURE_METHODS
+from psmconfidence.formats.openms.objects import Identifications, read_objects
+from psmconfidence.methods.registry import FEATURE_METHODS
+from psmconfidence.table import fields
 from psmconfidence.tools.psm_confidence import TOOL, run_job
 from psmconfidence.tools.shared_parameters import settings_from
 from psmconfidence.topp.paths import check_paths

@@ -8,10 +8,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from psmconfidence.arrays import Ints
-from psmconfidence.pipeline.analysis import Analysis
-from psmconfidence.pipeline.summary import as_json
-from psmconfidence.psms import DECOY
+from psmconfidence.confidence.analysis import Analysis
+from psmconfidence.formats.summary import as_json
+from psmconfidence.table.arrays import Ints
+from psmconfidence.table.psms import DECOY
 
 
 class PSMConfidenceWarning(UserWarning):

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from psmconfidence.arrays import Floats, Ints
 from psmconfidence.errors import BadParameterError
-from psmconfidence.psms import DECOY, TARGET, Psms, Run
-from psmconfidence.texts import Texts
+from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.psms import DECOY, TARGET, Psms, Run
+from psmconfidence.table.texts import Texts
 
 SCORE_NAME = "given score"
 _LETTERS = 7  # enough to spell 8e9 distinct peptides

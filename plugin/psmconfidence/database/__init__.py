@@ -1,1 +1,1 @@
-"""Private: decoy and entrapment sequences. Knows no files."""
+"""Private: the job of MatchedDecoys."""

@@ -11,9 +11,9 @@ proteins share so gets the same decoy in each, and the decoys are as redundant a
 
 import numpy as np
 
-from psmconfidence.arrays import Bools, Ints, Keys, offsets_of, ranges
 from psmconfidence.database.enzymes import Enzyme, in_lines
-from psmconfidence.texts import Bytes, Texts, combine
+from psmconfidence.table.arrays import Bools, Ints, Keys, offsets_of, ranges
+from psmconfidence.table.texts import Bytes, Texts, combine
 
 _BATCH = 2000  # proteins; bounds the scratch arrays, which take tens of bytes a residue
 _ENTRAPMENT_STREAM = 1 << 40  # past every seed, so that entrapments and decoys differ

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from psmconfidence.arrays import Ints
 from psmconfidence.errors import BadParameterError
-from psmconfidence.texts import Texts
+from psmconfidence.table.arrays import Ints
+from psmconfidence.table.texts import Texts
 
 _WITHOUT_SITES = ("no cleavage", "unspecific cleavage")
 _PROLINE_RULE = "(?!P)"

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.arrays import Ints, Keys
 from psmconfidence.database.enzymes import Enzyme, in_lines
-from psmconfidence.texts import Texts, find
+from psmconfidence.table.arrays import Ints, Keys
+from psmconfidence.table.texts import Texts, find
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Private: competition, q-values and protein-level error rates."""
+"""Private: competition, q-values and PEPs from decoys. Arrays in, arrays out."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from psmconfidence.arrays import Bools, Floats, Ints, Keys, starts_of_runs
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, starts_of_runs
 
 
 def ranks(group: Ints, score: Floats, tie_break: Keys) -> Ints:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.arrays import Floats, Ints
+from psmconfidence.table.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """Read back the protein that ProteinsFirst assigned to each hit."""
 
-from psmconfidence.fields import PROTEIN
-from psmconfidence.formats import mzid_records
 from psmconfidence.formats.document import Document
-from psmconfidence.formats.params import Holders, read_holders
+from psmconfidence.formats.mzid import records as mzid_records
+from psmconfidence.formats.params.holders import Holders, read_holders
 from psmconfidence.formats.xml.elements import Tags
 from psmconfidence.formats.xml.scan import scan
-from psmconfidence.texts import Texts
+from psmconfidence.table.fields import PROTEIN
+from psmconfidence.table.texts import Texts
 
 
 def _from_idxml(tags: Tags) -> Holders:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from psmconfidence.arrays import Bools, Ints, starts_of_runs
 from psmconfidence.formats.decimals import decimals
 from psmconfidence.formats.xml.splice import objects
+from psmconfidence.table.arrays import Bools, Ints, starts_of_runs
 
 # Some C++ readers refuse subnormal numbers.
 _SMALLEST = 1e-300

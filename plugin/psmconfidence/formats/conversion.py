@@ -12,15 +12,19 @@ from typing import Any
 
 import numpy as np
 
-from psmconfidence.arrays import Ints
-from psmconfidence.fields import PEP, Q_VALUE, SHARED_FIELDS, Field, Values
-from psmconfidence.formats import openms_files
-from psmconfidence.formats.document import Annotation, Document, ProteinValues, Request
-from psmconfidence.formats.idxml import read_idxml
-from psmconfidence.formats.mzid import read_mzid
-from psmconfidence.formats.openms_objects import Identifications, ObjectsDocument, read_objects
-from psmconfidence.formats.source import Source
-from psmconfidence.formats.xml.splice import write_spliced
+from psmconfidence.formats.document import (
+    Annotation,
+    Document,
+    ProteinValues,
+    Request,
+    annotation_of,
+)
+from psmconfidence.formats.openms import files as openms_files
+from psmconfidence.formats.openms.objects import Identifications, ObjectsDocument, read_objects
+from psmconfidence.formats.outputs import Outputs
+from psmconfidence.formats.registry import FORMATS
+from psmconfidence.table.arrays import Ints
+from psmconfidence.table.fields import PEP, Q_VALUE, SHARED_FIELDS, Field, Values
 
 _ROW = Field("psmconfidence_row", "", "text")
 _ROW_LINE = re.compile(
@@ -45,7 +49,7 @@ def convert(
         stored, clean = (os.path.join(folder, f"{step}.{to_format}") for step in ("stored", "new"))
         openms_files.store(objects, stored, path)
         rows = _strip_numbers(stored, clean)
-        converted = (read_mzid if to_format == "mzid" else read_idxml)(Source.open(clean), _REQUEST)
+        converted = FORMATS[to_format].read(clean, _REQUEST)
     for found in (len(np.unique(rows)), len(rows), len(converted.psms)):
         openms_files.require_all_hits(found, len(document.psms), path)
     if annotation.main_score == "original" and any(
@@ -65,8 +69,8 @@ def _numbered(document: Document, annotation: Annotation, folder: str) -> Identi
         document.annotate(numbering)
         return document.objects
     numbered = os.path.join(folder, f"numbered.{document.format}")
-    with open(numbered, "wb") as file:
-        write_spliced(document.source, document.edits(numbering), file, None)
+    with Outputs() as outputs:
+        FORMATS[document.format].write(document, numbering, numbered, outputs, None)
     return openms_files.load(numbered, document.source.path)
 
 
@@ -122,13 +126,4 @@ def _covering(proteins: ProteinValues, accessions: list[str]) -> ProteinValues:
         group=np.append(proteins.group, -1),
         q_value=np.append(proteins.q_value, np.nan),
         accepted=np.append(proteins.accepted, False),
-    )
-
-
-def annotation_of(annotation: Annotation, rows: Ints | slice) -> Annotation:
-    """For some of the hits, or for all in another order."""
-    return replace(
-        annotation,
-        values={entry: column[rows] for entry, column in annotation.values.items()},
-        counted=None if annotation.counted is None else annotation.counted[rows],
     )

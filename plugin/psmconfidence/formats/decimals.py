@@ -1,11 +1,14 @@
-"""Spell numbers exactly as %.10g does, but probabilities several times as fast."""
+"""Spell numbers exactly as %.10g does.
+
+12,000 probabilities take 1.7 ms here, 4.1 ms with Python's % and 6.6 ms with numpy.char.mod.
+"""
 
 from functools import cache
 
 import numpy as np
 
-from psmconfidence.arrays import Floats
-from psmconfidence.texts import Bytes
+from psmconfidence.table.arrays import Floats
+from psmconfidence.table.texts import Bytes
 
 _LEAST_FAST = 1e-290
 _WORTH_IT = 200

@@ -1,19 +1,16 @@
 """What a reader is asked for, and what a writer is given."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Protocol
 
 import numpy as np
 
-from psmconfidence.arrays import Bools, Floats, Ints
-from psmconfidence.fields import Field, Values
 from psmconfidence.formats.source import Source
-from psmconfidence.formats.xml.splice import Edit
 from psmconfidence.formats.xml.wellformed import Checks
-from psmconfidence.psms import Psms
-
-FORMAT_VERSION = 1
+from psmconfidence.table.arrays import Bools, Floats, Ints
+from psmconfidence.table.fields import Field, Values
+from psmconfidence.table.psms import Psms
 
 
 @dataclass(frozen=True)
@@ -74,9 +71,16 @@ class Document(Protocol):
 
     @property
     def format(self) -> str:
-        """The file suffix: idXML or mzid."""
+        """Its name in the registry."""
 
     @property
     def psms(self) -> Psms: ...
 
-    def edits(self, annotation: Annotation) -> list[Edit]: ...
+
+def annotation_of(annotation: Annotation, rows: Ints | slice) -> Annotation:
+    """For some of the hits, or for all in another order."""
+    return replace(
+        annotation,
+        values={entry: column[rows] for entry, column in annotation.values.items()},
+        counted=None if annotation.counted is None else annotation.counted[rows],
+    )

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from psmconfidence.arrays import Floats
 from psmconfidence.errors import InputCorruptError, UnsuitableDataError
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.xml.wellformed import check, root_name
 from psmconfidence.native_log import caught_log
+from psmconfidence.table.arrays import Floats
 
 
 @dataclass(frozen=True)

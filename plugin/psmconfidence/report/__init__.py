@@ -1,1 +1,1 @@
-"""Private: HTML pages and their plots."""
+"""Private: the page kit, and the plots that several pages share."""

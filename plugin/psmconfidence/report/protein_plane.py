@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
-from psmconfidence.pipeline.proteins import Proteins
+from psmconfidence.proteins.flags import Proteins
 from psmconfidence.report.page import BLUE, GREY, INK, RED
 
 

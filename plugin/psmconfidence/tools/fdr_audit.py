@@ -1,8 +1,8 @@
 """FDRAudit: measure whether reported q-values were true."""
 
 from psmconfidence.errors import BadParameterError, MissingParameterError
+from psmconfidence.tools import runner
 from psmconfidence.tools import shared_parameters as shared
-from psmconfidence.topp import runner
 from psmconfidence.topp.console import Console
 from psmconfidence.topp.parameters import Options, Parameter, Tool
 
@@ -92,11 +92,11 @@ def run(options: Options, console: Console) -> None:
     if options["in"] and paths.keys() & set(_OF_EXPERIMENTS):
         raise BadParameterError("-out_anova and -out_comparisons need -in_experiment")
 
-    from psmconfidence.pipeline import audit_job
-    from psmconfidence.pipeline.audit import Audit, AuditSettings, audit_files
-    from psmconfidence.pipeline.audit_experiment import compare_results
-    from psmconfidence.pipeline.audit_truth import Truth
-    from psmconfidence.report.audit import audit_page, experiment_page
+    from psmconfidence.audit import job as audit_job
+    from psmconfidence.audit.experiment import compare_results
+    from psmconfidence.audit.judge import Audit, AuditSettings, audit_files
+    from psmconfidence.audit.page import audit_page, experiment_page
+    from psmconfidence.audit.truth import Truth
 
     def audit(*inputs: str) -> Audit:
         truth = Truth(

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from psmconfidence.tools import runner
 from psmconfidence.tools import shared_parameters as shared
-from psmconfidence.topp import runner
 from psmconfidence.topp.console import Console
 from psmconfidence.topp.parameters import Options, Parameter, Tool
 
@@ -52,7 +52,7 @@ PARAMETERS = (
 
 
 def run(options: Options, console: Console) -> None:
-    from psmconfidence.pipeline.recalibration_job import Files, closing_lines, run_job
+    from psmconfidence.recalibration.job import Files, closing_lines, run_job
 
     files = Files(
         inputs=options["in"],

@@ -3,7 +3,7 @@
 from dataclasses import fields
 
 from psmconfidence.settings import DECOY_DESIGNS, DatabaseSettings
-from psmconfidence.topp import runner
+from psmconfidence.tools import runner
 from psmconfidence.topp.console import Console
 from psmconfidence.topp.parameters import Options, Parameter, Tool
 
@@ -92,7 +92,7 @@ PARAMETERS = (
 
 
 def run(options: Options, console: Console) -> None:
-    from psmconfidence.pipeline.database_job import DatabaseFiles, run_database_job
+    from psmconfidence.database.job import DatabaseFiles, run_database_job
 
     files = DatabaseFiles(
         inputs=options["in"],

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from psmconfidence.tools import runner
 from psmconfidence.tools import shared_parameters as shared
-from psmconfidence.topp import runner
 from psmconfidence.topp.console import Console
 from psmconfidence.topp.parameters import Options, Parameter, Tool
 
@@ -32,9 +32,9 @@ PARAMETERS = (
 
 
 def run(options: Options, console: Console) -> None:
-    from psmconfidence.pipeline.job import Files
-    from psmconfidence.pipeline.protein_job import run_protein_job
-    from psmconfidence.pipeline.summary import protein_closing_lines
+    from psmconfidence.cohort.job import run_protein_job
+    from psmconfidence.cohort.summary import closing_lines
+    from psmconfidence.confidence.job import Files
 
     files = Files(
         inputs=options["in"],
@@ -46,7 +46,7 @@ def run(options: Options, console: Console) -> None:
     summary = run_protein_job(files, options["out_proteins"], settings, record, console.progress)
     for warning in summary["warnings"]:
         console.warn(warning)
-    for line in protein_closing_lines(summary):
+    for line in closing_lines(summary):
         console.info(line)
 
 

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from psmconfidence.settings import METHODS, Settings
+from psmconfidence.methods.registry import METHODS
+from psmconfidence.settings import Settings
+from psmconfidence.tools import runner
 from psmconfidence.tools import shared_parameters as shared
-from psmconfidence.topp import runner
 from psmconfidence.topp.console import Console
 from psmconfidence.topp.parameters import Options, Parameter, Tool
 
 if TYPE_CHECKING:
-    from psmconfidence.pipeline.analysis import Analysis
-    from psmconfidence.pipeline.job import Progress
+    from psmconfidence.confidence.analysis import Analysis
+    from psmconfidence.formats.documents import Progress
 
 PARAMETERS = (
     shared.IN,
@@ -39,7 +40,7 @@ PARAMETERS = (
         "How the q-value and PEP are estimated. auto is decoy if there are enough decoys, else"
         " curve.",
         Settings.method,
-        choices=METHODS,
+        choices=tuple(METHODS),
     ),
     *shared.SCORE,
     Parameter(
@@ -84,7 +85,7 @@ PARAMETERS = (
 
 def run_job(options: Options, progress: Progress) -> tuple[Analysis, dict[str, Any]]:
     """The analysis and its summary, for the command line and the Python API alike."""
-    from psmconfidence.pipeline import job
+    from psmconfidence.confidence import job
 
     files = job.Files(
         inputs=options["in"],
@@ -99,7 +100,7 @@ def run_job(options: Options, progress: Progress) -> tuple[Analysis, dict[str, A
 
 
 def run(options: Options, console: Console) -> None:
-    from psmconfidence.pipeline.summary import closing_lines
+    from psmconfidence.confidence.summary import closing_lines
 
     _, summary = run_job(options, console.progress)
     for warning in summary["warnings"]:

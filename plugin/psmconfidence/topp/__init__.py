@@ -1,1 +1,1 @@
-"""Private: one parameter declaration gives the command line, INI and descriptors."""
+"""Private: one parameter declaration gives the command line, the help, the INI and the CTD."""

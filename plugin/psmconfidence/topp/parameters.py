@@ -5,12 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from psmconfidence.errors import BadParameterError
-
-if TYPE_CHECKING:
-    from psmconfidence.topp.console import Console
+from psmconfidence.topp.console import Console
 
 Kind = Literal["string", "int", "double", "bool", "input-file", "output-file"]
 Options = Mapping[str, Any]

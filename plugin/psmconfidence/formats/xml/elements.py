@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.arrays import Bools, Ints, Keys, ranges, starts_of_runs
 from psmconfidence.formats.xml.blocks import Block
 from psmconfidence.formats.xml.escaping import attributes_of, unescape
 from psmconfidence.formats.xml.splice import Anchors, Spans
 from psmconfidence.formats.xml.tokens import MARGIN, MalformedError, padded, tokenize, word
-from psmconfidence.texts import LOW_BYTES, Bytes, Texts, words_of
+from psmconfidence.table.arrays import Bools, Ints, Keys, ranges, starts_of_runs
+from psmconfidence.table.texts import LOW_BYTES, Bytes, Texts, words_of
 
 _SLASH, _SPACE = b"/ "
 _ENDS_NAME = np.isin(np.arange(256), list(b" \t\r\n/>"))

@@ -15,7 +15,7 @@ from psmconfidence.formats.xml.outline import Node, OutlineBuilder, loose_tags
 from psmconfidence.formats.xml.sharing import shared_map
 from psmconfidence.formats.xml.tokens import MalformedError
 from psmconfidence.formats.xml.wellformed import Checks, check
-from psmconfidence.texts import Texts
+from psmconfidence.table.texts import Texts
 
 MAX_DEPTH = 100
 MAX_OUTLINE_ELEMENTS = 1_000_000

@@ -1,6 +1,9 @@
 """Share the blocks of a large file among forked processes.
 
-Threads gain nothing here: the array operations are too short to outweigh passing the GIL.
+Threads gain nothing here: the array operations are too short to outweigh passing the GIL. A
+multiprocessing.Pool has to send every block down a pipe, and scans 309 MB in 0.9 s against 0.7 s;
+nor can it be started from a caller's own pool.
+
 A helper is only a shortcut. If it fails, its blocks are done again in this process, where any
 error is then raised in the ordinary way.
 """

@@ -12,9 +12,9 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from psmconfidence.arrays import Bools, Ints
 from psmconfidence.errors import InputCorruptError
 from psmconfidence.formats.source import Progress, Source
+from psmconfidence.table.arrays import Bools, Ints
 
 # Text is made a batch at a time, so memory does not grow with the output.
 Render = Callable[[Ints], Sequence[bytes] | NDArray[Any]]

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.arrays import Bools, Ints, Keys
-from psmconfidence.texts import PADDING, Bytes, words_of
+from psmconfidence.table.arrays import Bools, Ints, Keys
+from psmconfidence.table.texts import PADDING, Bytes, words_of
 
 # Bytes before a block, so that a name can be read backwards from its '='.
 MARGIN = 64

@@ -10,7 +10,7 @@ tools:
     description: Reads idXML or mzIdentML files that PSMConfidence, Percolator or a search engine
       has scored, ranks the proteins of all of them together, and writes the same files back with
       ProteinsFirst flags. PSM scores stay as they are and nothing is removed.
-    version: 0.1.0
+    version: 0.2.0
     licence:
     - BSD-3-Clause
 input:

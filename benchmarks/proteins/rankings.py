@@ -1,0 +1,93 @@
+"""Compare the protein rankings on real searches, at 1% protein and 1% PSM FDR.
+
+    python -m benchmarks.proteins.rankings
+
+Needs ../shared. The iPRG2016 proteins come in overlapping pairs, one of each in pool A and one in
+pool B. By their PSMs, mixture A holds both pools, mixture B only pool B, and C only pool A.
+"""
+
+import gzip
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.proteins.data import DATA, panel, read_scored
+from psmconfidence.cohort.job import flag_scored
+from psmconfidence.notes import Notes
+from psmconfidence.proteins.table import protein_table
+from psmconfidence.settings import Settings
+
+IPRG = DATA / "truth" / "iprg2016_percolator.tsv.gz"
+PRESENT = {"": "_pool", "B": "_poolB", "C": "_poolA"}  # by the start of the spectrum's name
+VARIANTS = {
+    "combined": {},
+    "best_peptide": {"protein_ranking": "best_peptide"},
+    "peptide_count": {"protein_ranking": "peptide_count"},
+    "picked": {"protein_picked": True},
+    "count_shared": {"protein_count_shared": True},
+    "count_shared, best_peptide": {"protein_count_shared": True, "protein_ranking": "best_peptide"},
+}
+SCORE_BANDS = (-np.inf, 0, 0.5, 1.3, np.inf)
+
+
+def row(*cells):
+    print("|", " | ".join(map(str, cells)), "|")
+
+
+def accepted_groups(psms, options):
+    proteins = flag_scored(psms, Settings(**options), Notes())[2]
+    table = protein_table(psms, proteins)
+    return np.array(table["members"])[table["protein_accepted"] & ~table["is_decoy"]]
+
+
+def mixture(start):
+    header, *lines = gzip.decompress(IPRG.read_bytes()).decode().splitlines(keepends=True)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "mixture.tsv"
+        path.write_text(header + "".join(line for line in lines if line.startswith(start)))
+        return read_scored(path)
+
+
+def print_known_truth():
+    mixtures = {start: mixture(start) for start in PRESENT}
+    row("Present / absent groups", "All runs", "Mixture B", "Mixture C")
+    for name, options in VARIANTS.items():
+        cells = []
+        for start, psms in mixtures.items():
+            present = [PRESENT[start] in group for group in accepted_groups(psms, options)]
+            cells.append(f"{sum(present)} / {len(present) - sum(present)}")
+        row(name, *cells)
+    print_balance(mixtures[""])
+
+
+def print_balance(psms):
+    """Entrapment proteins and their own decoys are equally large, so chance hits both alike."""
+    row("Best score of the peptide", "Entrapment peptides", "Their decoys")
+    score, counts = psms.columns["percolator:score"], []
+    for is_decoy in (False, True):
+        kind = [
+            n.endswith("_entrapment") and n.startswith("REV__") == is_decoy for n in psms.accessions
+        ]
+        others = np.bincount(psms.link_hit, ~np.array(kind)[psms.link_protein])
+        best = np.full(psms.peptide.max() + 1, np.nan)
+        np.fmax.at(best, psms.peptide[others == 0], score[others == 0])
+        counts.append(np.histogram(best[~np.isnan(best)], SCORE_BANDS)[0])
+    for band in zip(SCORE_BANDS, SCORE_BANDS[1:], *counts, strict=False):
+        row(f"{band[0]} to {band[1]}", *band[2:])
+
+
+def print_yields():
+    variants = list(VARIANTS.values())[:4]
+    row("Protein groups", *list(VARIANTS)[:4])
+    totals = np.zeros(len(variants), int)
+    for name, psms in panel():
+        counts = [len(accepted_groups(psms, options)) for options in variants]
+        totals += counts
+        row(name, *counts)
+    row("all", *totals)
+
+
+if __name__ == "__main__":
+    print_known_truth()
+    print_yields()

@@ -1,0 +1,106 @@
+"""The real FDRs of Pep, Prot and ProtFirst in simulated searches, at 1% and 1%.
+
+    python -m benchmarks.proteins.simulation [--repeats 200]
+
+As in Bern and Kil 2011, about 6,000 spectra come from about 300 proteins, the size of the database
+varies, and a protein is false when it has no true match.
+"""
+
+import argparse
+
+import numpy as np
+
+from psmconfidence.cohort.job import flag_scored
+from psmconfidence.notes import Notes
+from psmconfidence.proteins.proteins_first import Cuts
+from psmconfidence.proteins.strategies import strategies
+from psmconfidence.settings import Settings
+from psmconfidence.table.psms import UNLABELLED, Psms, Run, number_proteins
+from psmconfidence.table.texts import Texts
+
+SPECTRA, PRESENT, IDENTIFIABLE = 6000, 300, 0.6
+DENSITIES = (0.1, 3, 10)  # spectra for each target protein in the database
+LETTERS = str.maketrans("0123456789 ", "ACDEFGHMNPK")
+VARIANTS = {
+    "default": {},
+    "best_peptide": {"protein_ranking": "best_peptide"},
+    "peptide_count": {"protein_ranking": "peptide_count"},
+    "picked": {"protein_picked": True},
+    "no_plus_one": {"decoy_no_plus_one": True},
+}
+
+
+def simulate(density, seed):
+    """The table, and which of its PSMs are right."""
+    random = np.random.default_rng(seed)
+    peptides = np.ceil(random.lognormal(3.2, 0.7, round(SPECTRA / density)))
+    abundance = random.lognormal(0, 1.3, PRESENT)
+    source = random.choice(PRESENT, SPECTRA, p=abundance / abundance.sum())
+    chance = random.choice(len(peptides), SPECTRA, p=peptides / peptides.sum())
+    true_score, false_score = random.normal(4, 1.6, SPECTRA), random.gumbel(0, 0.7, SPECTRA)
+    correct = (random.random(SPECTRA) < IDENTIFIABLE) & (true_score > false_score)
+    is_decoy = ~correct & (random.random(SPECTRA) < 0.5)
+    protein = np.where(correct, source, chance)
+    peptide = random.integers(peptides[protein])
+    names = [f"{'DECOY_' * d}P{p}" for d, p in zip(is_decoy.tolist(), protein, strict=True)]
+    accessions, link = number_proteins(names)
+    words = zip(protein, peptide, is_decoy.astype(int), strict=True)
+    rows = np.arange(SPECTRA)
+    psms = Psms(
+        runs=[Run("simulated", "1", main_score="hyperscore")],
+        spectrum_run=np.zeros(SPECTRA, np.int32),
+        spectrum_reference=Texts.of(map(str, rows)),
+        spectrum=rows,
+        sequence=Texts.of(" ".join(map(str, word)).translate(LETTERS) for word in words),
+        charge=np.full(SPECTRA, 2),
+        label=is_decoy.astype(np.int8),
+        columns={"hyperscore": np.where(correct, true_score, false_score)},
+        accessions=accessions,
+        protein_label=np.full(len(accessions), UNLABELLED, np.int8),
+        link_hit=rows,
+        link_protein=link,
+    )
+    return psms, correct
+
+
+def real_rates(psms, correct, **options):
+    """For each strategy: PSMs, their real FDR, proteins, and theirs."""
+    settings = Settings(**options)
+    proteins = flag_scored(psms, settings, Notes())[2]
+    evidence, ranking = proteins.evidence, proteins.ranking
+    is_true = np.bincount(ranking.hit_group[correct], minlength=len(ranking.strength)) > 0
+    cuts = Cuts(offset=0 if settings.decoy_no_plus_one else 1)
+    rates = {}
+    for name, chosen in strategies(evidence, ranking, proteins.result, cuts).items():
+        hits, groups = (chosen.hits > 0) & ~evidence.is_decoy, chosen.groups & ~ranking.is_decoy
+        rates[name] = (*_size_and_fdr(correct[hits]), *_size_and_fdr(is_true[groups]))
+    return rates
+
+
+def _size_and_fdr(is_true):
+    return len(is_true), np.count_nonzero(~is_true) / max(len(is_true), 1)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=200)
+    repeats = parser.parse_args().repeats
+    print("| Spectra a protein | Filter | PSMs | Real PSM FDR | Proteins | Real protein FDR |")
+    for density in DENSITIES:
+        found = {}
+        for seed in range(repeats):
+            search = simulate(density, seed)
+            for variant, options in VARIANTS.items():
+                for name, rates in real_rates(*search, **options).items():
+                    if variant == "default" or name == "ProtFirst":
+                        found.setdefault(f"{name}, {variant}", []).append(rates)
+        for name, rates in found.items():
+            mean, error = np.mean(rates, 0), np.std(rates, 0) / np.sqrt(repeats)
+            print(
+                f"| {density} | {name} | {mean[0]:.0f} | {mean[1]:.2%} ± {error[1]:.2%}"
+                f" | {mean[2]:.0f} | {mean[3]:.2%} ± {error[3]:.2%} |"
+            )
+
+
+if __name__ == "__main__":
+    main()

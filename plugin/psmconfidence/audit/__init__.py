@@ -1,0 +1,1 @@
+"""Private: the job of FDRAudit."""

@@ -1,0 +1,170 @@
+"""Hold the reported error rates of some results against the truth."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from psmconfidence.audit.accuracy import WINDOW, Calibration, pep_calibration
+from psmconfidence.audit.level import Level
+from psmconfidence.audit.results import read_results
+from psmconfidence.audit.truth import Truth
+from psmconfidence.errors import UnsuitableDataError
+from psmconfidence.notes import Notes
+from psmconfidence.proteins.merits import CONFIDENT_Q_VALUE
+from psmconfidence.proteins.ranking import indistinguishable
+from psmconfidence.search.decoys import find_decoys
+from psmconfidence.settings import DecoySettings
+from psmconfidence.table.arrays import Bools, Floats, Ints
+from psmconfidence.table.psms import DECOY, Psms, concatenate
+
+THRESHOLDS = (0.001, 0.005, 0.01, 0.02, 0.05, 0.1)
+_WINDOWS_IN_SUMMARY = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class AuditSettings:
+    fdr: float = 0.01
+    window: int = WINDOW
+    columns: Mapping[str, str]  # the user's choice of names, by role
+    decoys: DecoySettings
+
+
+@dataclass(frozen=True)
+class Audit:
+    levels: dict[str, Level]
+    calibration: Calibration | None
+    summary: dict[str, Any]
+
+
+def audit_files(paths: Sequence[str], truth: Truth, settings: AuditSettings) -> Audit:
+    notes = Notes()
+    psms = concatenate(
+        [read_results(path, settings.columns, settings.decoys, notes) for path in paths]
+    )
+    files = psms.files
+    decoys = find_decoys(psms, settings.decoys, notes)
+    targets = (psms.columns["best"] == 1) & (decoys.label != DECOY)
+    links = targets[psms.link_hit] & ~decoys.protein_is_decoy[psms.link_protein]
+    hit, protein = psms.link_hit[links], psms.link_protein[links]
+    if not len(hit):
+        raise UnsuitableDataError(f"{files}: no target names a protein, so none can be judged")
+    absent = truth.absent(psms.accessions, decoys.protein_is_decoy, files, notes)
+    judged = np.bincount(hit, minlength=len(psms)) > 0
+    is_false = np.bincount(hit[~absent[protein]], minlength=len(psms)) == 0
+    if unnamed := int((targets & ~judged).sum()):
+        notes.warn(f"{unnamed} target PSMs name no protein and are left out.")
+
+    levels = _peptide_levels(psms, judged, is_false, truth.ratio(of_proteins=False), notes)
+    if level := _protein_level(psms, hit, protein, absent, truth.ratio(of_proteins=True)):
+        levels["protein"] = level
+    levels = {name: level for name, level in levels.items() if len(level.reported)}
+    if not levels:
+        raise UnsuitableDataError(f"{files}: no target has a q-value. Give -column:q_value.")
+    if not truth.entrapment_ratio and "psm" in levels:
+        notes.warn(
+            "False matches to present proteins cannot be seen, so the PSM and peptide figures are"
+            " lower bounds. -entrapment_ratio, absent over present peptides, corrects for them."
+        )
+    calibration = None
+    if (rows := judged & ~np.isnan(psms.columns.get("pep", np.nan))).any():
+        weights = is_false[rows] * (1 + 1 / truth.ratio(of_proteins=False))
+        calibration = pep_calibration(psms.columns["pep"][rows], weights, settings.window)
+    summary = _summary(levels, calibration, settings.fdr, notes)
+    summary |= {"files": list(paths), "decoy_marker": decoys.description, "truth": _stated(truth)}
+    return Audit(levels, calibration, summary)
+
+
+def _stated(truth: Truth) -> dict[str, Any]:
+    return {key: value for key, value in vars(truth).items() if value and key[0] != "_"}
+
+
+def _peptide_levels(
+    psms: Psms, judged: Bools, is_false: Bools, ratio: float, notes: Notes
+) -> dict[str, Level]:
+    def reporting(role: str) -> tuple[Floats, Bools, Ints]:
+        rows = judged & ~np.isnan(psms.columns[role])
+        return psms.columns[role][rows], is_false[rows], psms.peptide[rows]
+
+    levels, complete = {}, bool(np.isfinite(ratio))
+    if "q_value" in psms.columns:
+        levels["psm"] = Level(*reporting("q_value"), ratio, True, complete)
+        if missing := int(judged.sum()) - len(levels["psm"].reported):
+            notes.warn(f"{missing} target PSMs have no q-value and are left out.")
+    if "proteinsfirst_q_value" in psms.columns:
+        # Absent proteins fail the protein cut, so nothing mirrors false matches to accepted ones.
+        levels["proteinsfirst_psm"] = Level(*reporting("proteinsfirst_q_value"), ratio, True, False)
+    if role := next((key for key in ("peptide_q_value", "q_value") if key in psms.columns), None):
+        level = _merged(*reporting(role), ratio, role != "q_value")
+        levels["peptide"] = replace(level, complete=complete)
+    return levels
+
+
+def _protein_level(
+    psms: Psms, hit: Ints, protein: Ints, absent: Bools, ratio: float
+) -> Level | None:
+    """Proteins with the same peptides count once, and are false if all of them are absent."""
+    q_value = psms.columns.get("q_value", psms.columns.get("proteinsfirst_q_value"))
+    confident = np.ones(len(hit), bool) if q_value is None else q_value[hit] <= CONFIDENT_Q_VALUE
+    leader, _ = indistinguishable(
+        psms.peptide[hit], protein, confident, np.zeros(len(absent), bool)
+    )
+    if (stated := psms.protein_columns.get("protein_q_value")) is not None:
+        return _merged(-stated[protein], absent[protein], leader[protein], ratio, True)
+    if "q_value" not in psms.columns:
+        return None
+    # What a plain PSM filter lets in. A peptide that a present protein explains accuses no other.
+    explained = np.bincount(hit[~absent[protein]], minlength=len(psms)) > 0
+    q_value = np.where(absent[protein] & explained[hit], np.nan, psms.columns["q_value"][hit])
+    return _merged(q_value, absent[protein], leader[protein], ratio, False)
+
+
+def _merged(q_value: Floats, is_false: Bools, key: Ints, ratio: float, promised: bool) -> Level:
+    """One entry a key: with its lowest q-value, and false if all its rows are."""
+    lowest = np.full(key.max(initial=-1) + 1, np.nan)
+    np.fmin.at(lowest, key, q_value)
+    found = np.flatnonzero(~np.isnan(lowest))
+    is_true = np.bincount(key[~is_false], minlength=len(lowest)) > 0
+    return Level(lowest[found], ~is_true[found], found, ratio, promised)
+
+
+def _verdict(outcomes: dict[str, str | None], notes: Notes) -> str:
+    """The worst outcome. The PSMs after ProteinsFirst can refute a claim but never confirm one."""
+    if "exceeded" in outcomes.values():
+        return "exceeded"
+    found = {outcome for name, outcome in outcomes.items() if name != "proteinsfirst_psm"} - {None}
+    if notes.doubts or not found or "inconclusive" in found:
+        return "inconclusive"
+    return "held" if found == {"held"} else "not refuted"
+
+
+def _summary(
+    levels: dict[str, Level], calibration: Calibration | None, fdr: float, notes: Notes
+) -> dict[str, Any]:
+    described: dict[str, Any] = {
+        name: {
+            "has_own_q_value": level.promised,
+            "targets": len(level.reported),
+            **level.at(fdr),
+            **level.errors(),
+            "thresholds": [level.at(threshold) for threshold in sorted({*THRESHOLDS, fdr})],
+        }
+        for name, level in levels.items()
+    }
+    windows = None
+    if calibration:
+        step = -(-len(calibration.actual) // _WINDOWS_IN_SUMMARY)
+        windows = {
+            "window": calibration.window,
+            "rmse": calibration.rmse,
+            "reported": calibration.reported[::step],
+            "actual": calibration.actual[::step],
+        }
+    return {
+        "verdict": _verdict({name: level["outcome"] for name, level in described.items()}, notes),
+        "warnings": notes.warnings,
+        "fdr": fdr,
+        "levels": described,
+        "pep_calibration": windows,
+    }

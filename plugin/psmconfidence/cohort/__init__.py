@@ -1,0 +1,1 @@
+"""Private: the job of ProteinsFirst, over files that were scored apart."""

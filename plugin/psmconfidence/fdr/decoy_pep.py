@@ -1,0 +1,110 @@
+"""A smooth posterior error probability from decoys.
+
+At any score, decoys and false targets are equally many (the target-decoy assumption), so
+
+    PEP(s) = min(1, weight * P(decoy | s) / P(target | s))
+    log-odds of a decoy = a - sum_k b_k ramp_k(s),  b_k > 0
+
+The ramps join at quantiles of the decoy scores, so the log-odds are piecewise linear, fall
+strictly, and go on falling past the best decoy. The fit is a penalised logistic regression.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from psmconfidence.table.arrays import Floats
+
+_KNOT_QUANTILES = np.array([0.25, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99, 0.997, 0.999])
+_DECOYS_PAST_LAST_KNOT = 15  # fewer cannot fix a slope
+_BINS = 400
+_REACH = 40.0  # in decoy spreads; the odds are negligible long before
+_BARRIER = 0.02  # keeps the slopes positive
+_SMOOTHING = 1.0  # pulls neighbouring slopes together
+_SHRINKAGE = 0.02  # bounds the slopes when decoys and targets do not overlap
+_MAX_STEPS = 100
+
+
+@dataclass(frozen=True)
+class DecoyPep:
+    centre: float
+    spread: float
+    knots: Floats  # standardised, with both ends
+    log_odds: Floats  # at the knots
+
+    def at(self, scores: Floats) -> Floats:
+        log_odds = np.interp((scores - self.centre) / self.spread, self.knots, self.log_odds)
+        return np.exp(np.minimum(log_odds, 0.0))
+
+
+def fit_decoy_pep(targets: Floats, decoys: Floats, weight: float = 1.0) -> DecoyPep:
+    """Higher scores are better. Needs at least one target and one decoy."""
+    centre, spread = float(np.median(decoys)), _spread(decoys, targets)
+    targets, decoys = (
+        np.sort(((scores - centre) / spread).clip(-_REACH, _REACH)) for scores in (targets, decoys)
+    )
+    supported = _KNOT_QUANTILES[(1 - _KNOT_QUANTILES) * len(decoys) >= _DECOYS_PAST_LAST_KNOT]
+    knots = np.unique([-_REACH, *np.quantile(decoys, supported), _REACH])
+
+    def design(scores: Floats) -> Floats:
+        ramps = scores[:, None].clip(knots[:-1], knots[1:]) - np.clip(0, knots[:-1], knots[1:])
+        return np.column_stack([np.ones(len(scores)), -ramps])
+
+    places, decoy_counts, counts = _binned(targets, decoys)
+    coefficients = _fit(design(places), decoy_counts, counts)
+    return DecoyPep(centre, spread, knots, design(knots) @ coefficients + np.log(weight))
+
+
+def _spread(decoys: Floats, targets: Floats) -> float:
+    """Of the decoys' upper half, which piles at a floor do not touch."""
+    for scores in (decoys, np.concatenate([decoys, targets])):
+        for upper in (0.9, 1.0):
+            if (spread := float(np.quantile(scores, upper) - np.median(scores))) > 0:
+                return spread
+    return 1.0
+
+
+def _binned(targets: Floats, decoys: Floats) -> tuple[Floats, Floats, Floats]:
+    scores = np.sort(np.concatenate([targets, decoys]))
+    edges = np.concatenate(
+        [np.quantile(scores, np.linspace(0, 1, _BINS)), np.linspace(-4, 12, _BINS), [-_REACH]]
+    )
+    edges = np.unique(edges)
+    bins = np.searchsorted(edges, scores, "right")
+    counts = np.bincount(bins).astype(float)
+    decoy_counts = np.bincount(np.searchsorted(edges, decoys, "right"), minlength=len(counts))
+    filled = counts > 0
+    means = np.bincount(bins, scores)[filled] / counts[filled]
+    return means, decoy_counts[filled].astype(float), counts[filled]
+
+
+def _fit(design: Floats, decoys: Floats, counts: Floats) -> Floats:
+    """Damped Newton steps on a convex loss."""
+    size = design.shape[1]
+    differences = np.diff(np.eye(size)[1:], axis=0)
+    penalty = _SMOOTHING * differences.T @ differences + _SHRINKAGE * np.eye(size)
+
+    def loss(coefficients: Floats) -> float:
+        if (coefficients[1:] <= 0).any():
+            return np.inf
+        log_odds = design @ coefficients
+        misfit = counts @ np.logaddexp(0, log_odds) - decoys @ log_odds
+        barrier = _BARRIER * np.log(coefficients[1:]).sum()
+        return float(misfit + coefficients @ penalty @ coefficients / 2 - barrier)
+
+    coefficients = np.append(0.0, np.full(size - 1, 0.3))
+    for _ in range(_MAX_STEPS):
+        share = np.exp(-np.logaddexp(0, -design @ coefficients))
+        inverse = np.append(0.0, 1 / coefficients[1:])
+        gradient = (
+            design.T @ (counts * share - decoys) + penalty @ coefficients - _BARRIER * inverse
+        )
+        curvature = (design.T * (counts * share * (1 - share))) @ design + penalty
+        step = np.linalg.solve(curvature + np.diag(_BARRIER * inverse**2), gradient)
+        current = loss(coefficients)
+        trials = (coefficients - step / 2**halving for halving in range(40))
+        better = next((trial for trial in trials if loss(trial) < current), None)
+        if better is None or gradient @ step < 1e-9:
+            break
+        coefficients = better
+    return coefficients

@@ -1,0 +1,79 @@
+"""Read the identification files of a job, and write them back annotated."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from psmconfidence.formats.conversion import convert
+from psmconfidence.formats.document import Annotation, Document, Request, annotation_of
+from psmconfidence.formats.openms.files import scratch_folder
+from psmconfidence.formats.outputs import Outputs
+from psmconfidence.formats.registry import FORMATS, format_by_name, read_document
+
+Progress = Callable[[str, float], None]
+# Shares of the running time, for the progress bar.
+READ_UNTIL, _WRITE_FROM = 0.5, 0.7
+
+
+def stage_document(path: str, outputs: Outputs) -> None:
+    """Fail before the work if `path` cannot be written."""
+    named = format_by_name(path)
+    (named.stage if named else Outputs.stage)(outputs, path)
+
+
+def read_documents(paths: Sequence[str], request: Request, progress: Progress) -> list[Document]:
+    documents = []
+    for number, path in enumerate(paths):
+        report = _part_of(progress, f"reading {path}", 0, READ_UNTIL, number, len(paths))
+        documents.append(read_document(path, replace(request, progress=report)))
+    return documents
+
+
+def write_documents(
+    documents: Sequence[Document],
+    paths: Sequence[str],
+    annotation: Annotation,
+    outputs: Outputs,
+    progress: Progress,
+    warn: Callable[[str], None] = warnings.warn,
+) -> None:
+    """`annotation` has one entry for each hit of all documents, in order."""
+    shares = zip(documents, paths, rows_of(documents), strict=False)
+    for number, (document, path, rows) in enumerate(shares):
+        report = _part_of(progress, f"writing {path}", _WRITE_FROM, 1, number, len(paths))
+        _write_document(document, annotation_of(annotation, rows), path, outputs, report, warn)
+
+
+def _part_of(
+    progress: Progress, step: str, start: float, end: float, number: int, count: int
+) -> Callable[[float], None]:
+    return lambda share: progress(step, start + (end - start) * (number + share) / count)
+
+
+def rows_of(documents: Sequence[Document]) -> Iterator[slice]:
+    start = 0
+    for document in documents:
+        yield slice(start, start + len(document.psms))
+        start += len(document.psms)
+
+
+def _write_document(
+    document: Document,
+    annotation: Annotation,
+    path: str,
+    outputs: Outputs,
+    progress: Callable[[float], None],
+    warn: Callable[[str], None],
+) -> None:
+    """A suffix of another format than the document's asks for a conversion."""
+    wanted = format_by_name(path) or FORMATS[document.format]
+    if wanted.name == document.format:
+        wanted.write(document, annotation, path, outputs, progress)
+        return
+    with scratch_folder(path) as folder:
+        converted, annotation = convert(document, annotation, wanted.name, folder, path)
+        wanted.write(converted, annotation, path, outputs, progress)
+    warn(
+        f"{path} was converted from {document.format} by OpenMS. It holds every PSM, but a"
+        " conversion can lose other content, such as protein groups and fragment ions."
+    )

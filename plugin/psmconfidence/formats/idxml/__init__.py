@@ -1,0 +1,1 @@
+"""Private: read idXML, and the edits that annotate it."""

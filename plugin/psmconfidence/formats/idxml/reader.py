@@ -1,0 +1,200 @@
+"""Read idXML into the PSM table."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from psmconfidence.errors import UnsuitableDataError
+from psmconfidence.formats.document import Request
+from psmconfidence.formats.idxml.document import IdXml
+from psmconfidence.formats.idxml.main_score import before_us, hide_own_values, score_types
+from psmconfidence.formats.idxml.records import ORIGIN_PARAMS, RECORDS, Records, extract
+from psmconfidence.formats.params.holders import Holders
+from psmconfidence.formats.source import Source
+from psmconfidence.formats.xml.outline import Node
+from psmconfidence.formats.xml.references import dangling_error
+from psmconfidence.formats.xml.scan import scan
+from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.psms import (
+    DECOY,
+    IS_DECOY_LABELS,
+    TARGET,
+    UNLABELLED,
+    Psms,
+    Run,
+    best_per_protein,
+    distinct_links,
+    merge_labels,
+    number_proteins,
+    whole_charges,
+)
+from psmconfidence.table.texts import Texts, combine, find
+
+_LABELS = {"target": TARGET, "target+decoy": TARGET, "decoy": DECOY}
+_CROSS_LINK_PARAMS = ("xl_type", "xl_chain", "sequence_beta")
+
+
+def read_idxml(source: Source, request: Request) -> IdXml:
+    root, found = scan(
+        source,
+        RECORDS,
+        partial(extract, request),
+        request.threads,
+        request.progress,
+        request.checks,
+    )
+    if any(name in found.hits.names for name in _CROSS_LINK_PARAMS):
+        raise UnsuitableDataError(
+            f"{source.path}: holds cross-link identifications, whose pairs of peptides need an"
+            " error model of their own. Use a cross-link tool such as OpenMS's XFDR."
+        )
+    searches = list(root.all("IdentificationRun"))
+    if not searches:
+        raise UnsuitableDataError(f"{source.path}: holds no IdentificationRun, so no PSMs")
+    search_starts = [search.start for search in searches[1:]]
+    spectrum = found.spectra.rows(found.hits.offsets) - 1
+    search = np.searchsorted(search_starts, found.spectra.offsets)
+    protein_search = np.searchsorted(search_starts, found.proteins.offsets)
+
+    types, current = score_types(found)
+    original, original_score, replaced, annotated = before_us(found, spectrum, types, current)
+    shown = original if request.original else current
+    columns = found.hits.take_columns()
+    if request.original:
+        hide_own_values(columns, annotated[spectrum])
+    score = (original_score if request.original else found.score).numbers()
+    for code in np.flatnonzero(np.bincount(shown)):
+        name = types[code][0]
+        columns[name] = np.where(shown[spectrum] == code, score, columns.get(name, np.nan))
+
+    runs, spectrum_run = _runs(source, root, searches, search, types, shown, found.spectra)
+    accessions, protein_row = number_proteins(found.accession.tolist())
+    link_hit, protein = _links(source, found, search[spectrum], protein_search)
+    link_hit, link_protein = distinct_links(link_hit, protein_row[protein], len(accessions))
+    if request.details:
+        found.details.update(mz=found.mz.numbers()[spectrum], rt=found.rt.numbers()[spectrum])
+    protein_columns = _protein_scores(root, found) if request.protein_columns else {}
+    psms = Psms(
+        runs=runs,
+        spectrum_run=spectrum_run,
+        spectrum_reference=_references(found),
+        spectrum=spectrum,
+        sequence=found.sequence,
+        charge=whole_charges(found.charge),
+        label=_labels(found.hits),
+        columns=columns,
+        accessions=accessions,
+        protein_label=merge_labels(protein_row, _labels(found.proteins), len(accessions)),
+        link_hit=link_hit,
+        link_protein=link_protein,
+        parameter_names=found.hits.names,
+        details=found.details,
+        protein_columns=best_per_protein(protein_columns, protein_row, len(accessions)),
+    )
+    return IdXml(
+        source=source,
+        psms=psms,
+        root=root,
+        spectra=found.spectra,
+        hits=found.hits,
+        proteins=found.proteins,
+        protein_row=protein_row,
+        score_type_spans=found.score_type_spans,
+        direction_spans=found.direction_spans,
+        score_spans=found.score_spans,
+        original_types=types,
+        original_type=original,
+        original_score=original_score,
+        unscored=np.flatnonzero(np.isnan(score)),
+        replaced=replaced,
+        annotated=annotated,
+    )
+
+
+def _labels(holders: Holders) -> Ints:
+    labels = np.full(len(holders), UNLABELLED, np.int8)
+    for key, meaning in (("isDecoy", IS_DECOY_LABELS), ("target_decoy", _LABELS)):
+        texts, codes = holders.coded(key)
+        stated = np.array([meaning.get(text.strip().lower(), UNLABELLED) for text in texts])[codes]
+        labels = np.where(stated == UNLABELLED, labels, stated).astype(np.int8)
+        holders.words.pop(key, None)
+    return labels
+
+
+def _runs(
+    source: Source,
+    root: Node,
+    searches: list[Node],
+    search: Ints,
+    types: list[tuple[str, bool]],
+    score_type: Ints,
+    spectra: Holders,
+) -> tuple[list[Run], Ints]:
+    origins, origin = spectra.coded(next((k for k in ORIGIN_PARAMS if k in spectra.words), ""))
+    shape = (len(searches), len(origins), max(len(types), 1))
+    combined = np.ravel_multi_index((search, origin % len(origins), score_type), shape)
+    distinct, spectrum_run = np.unique(combined, return_inverse=True)
+    enzymes = {node.get("id"): node.get("enzyme") for node in root.all("SearchParameters")}
+    runs = []
+    for number, merged, code in zip(*np.unravel_index(distinct, shape), strict=True):
+        node = searches[number]
+        runs.append(
+            Run(
+                source.path,
+                f"{number + 1}.{origins[merged]}" if origins[merged] else str(number + 1),
+                node.get("search_engine"),
+                main_score=types[code][0],
+                higher_is_better=types[code][1],
+                enzyme=enzymes.get(node.get("search_parameters_ref"), ""),
+                spectra_file=_spectra_file(node, origins[merged]),
+            )
+        )
+    return runs or [Run(source.path, "1")], spectrum_run
+
+
+def _spectra_file(search: Node, origin: str) -> str:
+    listed = (p.get("value") for p in search.all("UserParam") if p.get("name") == "spectra_data")
+    files = next(listed, "").strip("[]").split(",")
+    place = int(origin) if origin.isdecimal() else 0
+    return files[place].strip() if place < len(files) and (origin or len(files) == 1) else ""
+
+
+def _references(found: Records) -> Texts:
+    """Old files name no spectrum; its position then stands in."""
+    rows = np.flatnonzero(
+        (found.reference.lengths == 0) & (found.rt.lengths + found.mz.lengths > 0)
+    )
+    if not len(rows):
+        return found.reference
+    pairs = zip(found.rt[rows].numbers().tolist(), found.mz[rows].numbers().tolist(), strict=True)
+    return found.reference.replace(rows, Texts.of(f"RT={rt:.3f} MZ={mz:.4f}" for rt, mz in pairs))
+
+
+def _links(
+    source: Source, found: Records, hit_search: Ints, protein_search: Ints
+) -> tuple[Ints, Ints]:
+    hit, ids = found.protein_refs.split()
+    wanted, known = ids.keys(), found.protein_id.keys()
+    # Some writers number the proteins of each run from zero again.
+    protein = find(combine(wanted, hit_search[hit]), combine(known, protein_search))
+    elsewhere = np.flatnonzero(protein < 0)
+    if len(elsewhere):
+        protein[elsewhere] = find(wanted[elsewhere], known)
+    dangling = np.flatnonzero(protein < 0)
+    if len(dangling):
+        via = ("PeptideHit", "protein_refs")
+        raise dangling_error(source, via, ids.item(dangling[0]), len(dangling))
+    return hit, protein
+
+
+def _protein_scores(root: Node, found: Records) -> dict[str, Floats]:
+    """By score type, turned so that higher is better."""
+    columns: dict[str, Floats] = {}
+    for node in root.all("ProteinIdentification"):
+        inside = (found.proteins.offsets > node.start) & (found.proteins.offsets < node.end)
+        sign = 1 if node.get("higher_score_better").lower() in ("true", "1") else -1
+        name = node.get("score_type")
+        columns[name] = np.where(inside, sign * found.protein_score, columns.get(name, np.nan))
+    return columns

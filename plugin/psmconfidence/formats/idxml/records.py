@@ -1,0 +1,74 @@
+"""The columns that one block of idXML gives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from psmconfidence.formats.document import Request
+from psmconfidence.formats.params.holders import SPECTRUM_MARKER, Holders, never, read_holders
+from psmconfidence.formats.xml.elements import Tags
+from psmconfidence.formats.xml.splice import Spans
+from psmconfidence.table.arrays import Floats
+from psmconfidence.table.texts import Texts
+
+RECORDS = ("PeptideIdentification", "ProteinHit")
+_LABEL_PARAMS = ("target_decoy", "isDecoy")
+ORIGIN_PARAMS = ("id_merge_index", "map_index")
+
+
+@dataclass
+class Records:
+    spectra: Holders
+    score_type: Texts
+    direction: Texts
+    score_type_spans: Spans
+    direction_spans: Spans
+    reference: Texts
+    mz: Texts
+    rt: Texts
+    hits: Holders
+    score: Texts
+    score_spans: Spans
+    sequence: Texts
+    charge: Floats
+    protein_refs: Texts
+    details: dict[str, Floats]
+    proteins: Holders
+    protein_id: Texts
+    accession: Texts
+    protein_score: Floats
+
+
+def extract(request: Request, tags: Tags) -> Records:
+    spectra, proteins = tags["PeptideIdentification"], tags["ProteinHit"]
+    hits, _ = tags["PeptideHit"].children_of(spectra)
+    score_type, wanted = spectra.text("score_type"), request.column
+    if request.main_suffices and all(map(request.main_suffices, score_type.distinct()[0])):
+        wanted = never
+    details = {}
+    if request.details:
+        for name, attribute in (("before", "aa_before"), ("after", "aa_after")):
+            details[name] = hits.view(attribute).initials()
+    return Records(
+        read_holders(spectra, words=(SPECTRUM_MARKER, *ORIGIN_PARAMS), typed=True),
+        score_type,
+        spectra.text("higher_score_better"),
+        spectra.value_spans("score_type"),
+        spectra.value_spans("higher_score_better"),
+        spectra.text("spectrum_reference"),
+        spectra.text("MZ"),
+        spectra.text("RT"),
+        read_holders(hits, wanted, _LABEL_PARAMS, typed=True),
+        hits.text("score"),
+        hits.value_spans("score"),
+        hits.text("sequence"),
+        hits.view("charge").numbers(),
+        hits.text("protein_refs"),
+        details,
+        read_holders(proteins, never, _LABEL_PARAMS, typed=True),
+        proteins.text("id"),
+        proteins.text("accession"),
+        proteins.view("score").numbers() if request.protein_columns else np.zeros(0),
+    )

@@ -1,0 +1,1 @@
+"""Private: read mzIdentML, and the edits that annotate it."""

@@ -1,0 +1,210 @@
+"""Read mzIdentML 1.1 to 1.3 into the PSM table."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from psmconfidence.errors import UnsuitableDataError
+from psmconfidence.formats.document import Request
+from psmconfidence.formats.mzid.document import MzIdentMl
+from psmconfidence.formats.mzid.records import RECORDS, RETENTION_TIMES, Records, extract
+from psmconfidence.formats.source import Source
+from psmconfidence.formats.xml.outline import Node
+from psmconfidence.formats.xml.references import follow
+from psmconfidence.formats.xml.scan import scan
+from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.fields import PEP, PREVIOUS, SHARED_FIELDS
+from psmconfidence.table.psms import (
+    DECOY,
+    TARGET,
+    UNLABELLED,
+    Psms,
+    Run,
+    best_per_protein,
+    distinct_links,
+    merge_labels,
+    number_proteins,
+    whole_charges,
+)
+from psmconfidence.table.texts import Texts, find
+
+_CROSS_LINK_TERMS = ("MS:1002511", "MS:1003331")  # the second: noncovalent pairs
+_FINGERPRINT_SEARCH, _MS_MS_SEARCH = "MS:1001081", "MS:1001083"
+_PARAMS = ("cvParam", "userParam")
+
+
+def read_mzid(source: Source, request: Request) -> MzIdentMl:
+    root, found = scan(
+        source,
+        RECORDS,
+        partial(extract, request),
+        request.threads,
+        request.progress,
+        request.checks,
+    )
+    _refuse_other_kinds(source, root, found)
+    resolve = partial(follow, source, RECORDS)
+    spectrum = found.spectra.rows(found.hits.offsets) - 1
+    accessions, protein_row = number_proteins(found.accession.tolist())
+    evidence_sequence = resolve(
+        found.evidence_sequence, found.sequence_id.keys(), ("PeptideEvidence", "dBSequence_ref")
+    )
+    evidence = resolve(
+        found.reference, found.evidence_id.keys(), ("PeptideEvidenceRef", "peptideEvidence_ref")
+    )
+    hit, stated = found.hits.rows(found.reference_owner), _evidence_labels(found.is_decoy)
+    label = merge_labels(hit, np.append(stated, UNLABELLED)[evidence], len(spectrum))
+    has_protein = np.append(evidence_sequence, -1)[evidence] >= 0
+    hit, evidence = hit[has_protein], evidence[has_protein]
+    protein = protein_row[evidence_sequence[evidence]]
+    link_hit, link_protein = distinct_links(hit, protein, len(accessions))
+
+    peptide = resolve(
+        found.hit_peptide, found.peptides.id, ("SpectrumIdentificationItem", "peptide_ref")
+    )
+    unnamed = peptide[hit] < 0  # peptide_ref is optional in 1.1
+    if unnamed.any():
+        peptide[hit[unnamed]] = find(found.evidence_peptide[evidence[unnamed]], found.peptides.id)
+
+    columns = found.hits.take_columns()
+    of_spectra = {key: column[spectrum] for key, column in found.spectra.take_columns().items()}
+    annotated = any(n.get("id") == "PSMConfidence" for n in root.all("AnalysisSoftware"))
+    if request.original and annotated:
+        _hide_own_values(columns)
+    columns = of_spectra | columns
+    runs, spectrum_run = _runs(source, root, found)
+    hypothesis_protein = _hypothesis_proteins(found, protein_row, evidence_sequence)
+    known = hypothesis_protein >= 0
+    protein_columns = {k: v[known] for k, v in found.groups.hypotheses.take_columns().items()}
+    names = found.groups.hypotheses.names if request.protein_columns else {}
+    names = names | {key: found.spectra.names[key] for key in of_spectra} | found.hits.names
+    psms = Psms(
+        runs=runs,
+        spectrum_run=spectrum_run,
+        spectrum_reference=found.spectrum_id,
+        spectrum=spectrum,
+        sequence=Texts.concatenate([found.peptides.sequence, Texts.of([""])])[peptide],
+        charge=whole_charges(found.charge),
+        label=label,
+        columns=columns,
+        accessions=accessions,
+        protein_label=merge_labels(protein, stated[evidence], len(accessions)),
+        link_hit=link_hit,
+        link_protein=link_protein,
+        parameter_names=names,
+        details=_details(found, columns, hit, evidence) if request.details else {},
+        protein_columns=best_per_protein(
+            protein_columns, hypothesis_protein[known], len(accessions)
+        ),
+    )
+    return MzIdentMl(
+        source=source,
+        psms=psms,
+        root=root,
+        hits=found.hits,
+        hit_id=found.hit_id,
+        reference_hit=hit,
+        reference_evidence=evidence,
+        evidence_id=found.evidence_id,
+        evidence_sequence=evidence_sequence,
+        sequence_id=found.sequence_id,
+        protein_row=protein_row,
+        groups=found.groups,
+        hypothesis_protein=hypothesis_protein,
+        annotated=annotated,
+    )
+
+
+def _refuse_other_kinds(source: Source, root: Node, found: Records) -> None:
+    version = root.get("version")
+    if version.startswith("1.0") or root.name == "mzIdentML":
+        raise UnsuitableDataError(
+            f"{source.path}: is mzIdentML 1.0, which is not supported. Export 1.1, 1.2 or 1.3."
+        )
+    if any(term in found.hits.names for term in _CROSS_LINK_TERMS):
+        raise UnsuitableDataError(
+            f"{source.path}: holds cross-link identifications, whose pairs of peptides need an"
+            " error model of their own. Use a cross-link tool such as xiFDR."
+        )
+    kinds = {p.get("accession") for node in root.all("SearchType") for p in node.children}
+    if _FINGERPRINT_SEARCH in kinds and _MS_MS_SEARCH not in kinds:
+        raise UnsuitableDataError(
+            f"{source.path}: is a peptide mass fingerprint search, which has no scored PSMs"
+        )
+
+
+def _evidence_labels(is_decoy: Ints) -> Ints:
+    """A missing isDecoy means false only from a writer that sets it on decoys and nowhere else."""
+    if (is_decoy == DECOY).any() and not (is_decoy == TARGET).any():
+        return np.where(is_decoy == UNLABELLED, TARGET, is_decoy)
+    return is_decoy
+
+
+def _hide_own_values(columns: dict[str, Floats]) -> None:
+    for key, name in (*(entry.term for entry in SHARED_FIELDS if entry.term), (PEP.name, PEP.name)):
+        columns.pop(key, None)
+        if PREVIOUS + name in columns:
+            columns[key] = columns.pop(PREVIOUS + name)
+
+
+def _runs(source: Source, root: Node, found: Records) -> tuple[list[Run], Ints]:
+    lists = list(root.all("SpectrumIdentificationList"))
+    if not lists:
+        raise UnsuitableDataError(f"{source.path}: holds no SpectrumIdentificationList, so no PSMs")
+    by_id = {
+        node.get("id"): node
+        for node in root.all("AnalysisSoftware", "SpectrumIdentificationProtocol", "SpectraData")
+    }
+    protocols = {
+        node.get("spectrumIdentificationList_ref"): node.get("spectrumIdentificationProtocol_ref")
+        for node in root.all("SpectrumIdentification")
+    }
+    in_list = np.searchsorted([node.start for node in lists[1:]], found.spectra.offsets)
+    data_ids, data = found.spectra_data.distinct()
+    distinct, spectrum_run = np.unique(in_list * len(data_ids) + data, return_inverse=True)
+    runs = []
+    for number, code in zip(*np.divmod(distinct, max(len(data_ids), 1)), strict=True):
+        list_id, data_id = lists[number].get("id"), data_ids[code]
+        protocol = by_id.get(protocols.get(list_id, ""))
+        software = by_id.get(protocol.get("analysisSoftware_ref")) if protocol else None
+        runs.append(
+            Run(
+                source.path,
+                data_id if len(lists) == 1 else f"{list_id}:{data_id}",
+                engine=_term_in(software, "SoftwareName"),
+                enzyme=_term_in(protocol, "EnzymeName"),
+                spectra_file=by_id[data_id].get("location") if data_id in by_id else "",
+            )
+        )
+    return runs or [Run(source.path, lists[0].get("id"))], spectrum_run
+
+
+def _term_in(parent: Node | None, name: str) -> str:
+    node = parent.first(name) if parent else None
+    return next((param.get("name") for param in node.all(*_PARAMS)), "") if node else ""
+
+
+def _hypothesis_proteins(found: Records, protein_row: Ints, evidence_sequence: Ints) -> Ints:
+    groups = found.groups
+    sequence = find(groups.hypothesis_sequence, found.sequence_id.keys())
+    if (sequence < 0).any():  # dBSequence_ref is optional in 1.1
+        owner = groups.hypotheses.rows(groups.evidence_owner)
+        evidence = find(groups.evidence, found.evidence_id.keys())
+        usable = (sequence[owner] < 0) & (evidence >= 0)
+        sequence[owner[usable]] = evidence_sequence[evidence[usable]]
+    return np.append(protein_row, -1)[sequence]
+
+
+def _details(
+    found: Records, columns: dict[str, Floats], hit: Ints, evidence: Ints
+) -> dict[str, Floats]:
+    details = found.hit_details
+    details["rt"] = np.full(len(found.hits), np.nan)
+    for term in RETENTION_TIMES:
+        details["rt"] = np.where(np.isnan(details["rt"]), columns.pop(term, np.nan), details["rt"])
+    for name, residues in found.evidence_details.items():
+        details[name] = np.full(len(found.hits), np.nan)
+        details[name][hit[::-1]] = residues[evidence[::-1]]  # the first evidence wins
+    return details

@@ -1,0 +1,1 @@
+"""Private: what goes through pyopenms objects."""

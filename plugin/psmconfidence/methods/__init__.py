@@ -1,0 +1,1 @@
+"""Private: every -method, behind interface.py and listed in registry.py."""

@@ -1,0 +1,1 @@
+"""Private: decoy-free models of one score."""

@@ -1,0 +1,52 @@
+"""-method decoy: the decoys count the false matches, by the formulas of fdr/."""
+
+from dataclasses import replace
+
+from psmconfidence.errors import UnsuitableDataError
+from psmconfidence.fdr.decoy_pep import fit_decoy_pep
+from psmconfidence.fdr.qvalues import decoy_q_values, false_share
+from psmconfidence.methods.interface import Basis, Case, Estimates
+from psmconfidence.notes import Notes
+from psmconfidence.search.decoy_checks import check_decoys
+from psmconfidence.search.hits import Search
+from psmconfidence.table.arrays import Bools, Floats
+
+
+def estimate(case: Case) -> Estimates:
+    search, settings = case.search, case.settings
+    case.optional_curve()
+    if not search.decoy_count:
+        raise UnsuitableDataError(
+            f"{search.files}: no spectrum's best hit is a decoy, and -method {settings.method}"
+            " needs decoys. Name their marker with -decoy_string, or use -method curve."
+        )
+    return by_decoys(search, settings.decoy_offset, settings.decoy_separate, case.notes)
+
+
+def by_decoys(search: Search, offset: int, separate_rule: str, notes: Notes) -> Estimates:
+    """For a search that has decoys. Checks that they are fair."""
+    if not (search.separate and separate_rule == "pi0"):
+        check_decoys(search, notes)
+        return by_competition(search.score, search.is_decoy, search.winner, offset)
+    targets, decoys = (search.score[search.top & (search.is_decoy == side)] for side in (0, 1))
+    pi0 = false_share(targets, decoys)
+    weight = pi0 * len(targets) / len(decoys)
+    if len(decoys) < len(targets) / 2:
+        notes.doubt(
+            "The decoy half has under half as many PSMs as the target half. The pi0 formula needs"
+            " both halves unfiltered."
+        )
+    found = by_competition(search.score, search.is_decoy, search.top, offset, weight)
+    return replace(found, basis=Basis.PI0, parameters={**found.parameters, "pi0": pi0})
+
+
+def by_competition(
+    score: Floats, is_decoy: Bools, counted: Bools, offset: int, weight: float = 1.0
+) -> Estimates:
+    """For any score. Each counted decoy stands for `weight` false targets."""
+    targets, decoys = score[counted & ~is_decoy], score[counted & is_decoy]
+    q_value = decoy_q_values(targets, decoys, offset, weight).at(score)
+    # Where no decoy won, the one that the +1 stands for is all there is to go on.
+    pep = fit_decoy_pep(targets, decoys, weight).at(score) if len(decoys) else q_value.copy()
+    parameters = {"decoy_offset": offset}
+    return Estimates("decoy", Basis.COMPETITION, score, counted, pep, q_value, parameters)

@@ -1,0 +1,1 @@
+"""Private: what is known of a hit beside its score."""

@@ -1,0 +1,91 @@
+"""The numbers that the search engine wrote on each hit."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from psmconfidence.methods.features.leaks import is_leaky_name
+from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.psms import Psms
+from psmconfidence.table.scores import ScoreType, known_score, plain_name
+
+_ACCESSION = re.compile(r"MS:\d{7}")
+_LARGEST = 1e100
+# Values that span more than this factor, such as ion currents, are modelled as logarithms.
+_WIDE_RANGE = 100.0
+
+
+@dataclass(frozen=True)
+class EngineColumn:
+    name: str
+    values: Floats  # a known score is turned so that higher is better
+    score_type: ScoreType | None
+
+
+def is_engine_score(kind: ScoreType) -> bool:
+    """Not an error rate or a score that another tool trained on these decoys."""
+    if kind.is_derived:
+        return False
+    return not is_leaky_name(_term_name(kind.name) or kind.name)
+
+
+def engine_columns(psms: Psms, rows: Ints) -> list[EngineColumn]:
+    """In order of name, without those whose name says that they know the label."""
+    engine = min(psms.runs[run].engine for run in np.flatnonzero(np.bincount(psms.run[rows])))
+    columns = []
+    for key in sorted(psms.columns):
+        values = psms.columns[key][rows]
+        values = np.where(np.isfinite(values), values, np.nan).clip(-_LARGEST, _LARGEST)
+        stated = psms.parameter_names.get(key) or key
+        name = _term_name(key) or stated
+        kind = known_score(key, engine) or known_score(name, engine)
+        # An accession without a name could stand for anything.
+        unnamed = not kind and _ACCESSION.fullmatch(name)
+        leaky = not is_engine_score(kind) if kind else is_leaky_name(name) or is_leaky_name(stated)
+        if not (np.isnan(values).all() or unnamed or leaky):
+            columns.append(EngineColumn(name, _on_model_scale(values, kind), kind))
+    return columns
+
+
+def engine_delta(columns: list[EngineColumn]) -> Floats | None:
+    """The engine's own measure of a hit's lead, for files that hold one hit a spectrum."""
+    by_name = {plain_name(column.name.rpartition(":")[2]): column.values for column in columns}
+    for name in ("deltacn", "deltcn", "deltanext", "deltascore"):
+        if name in by_name:
+            return by_name[name]
+    for own, other in (("hyperscore", "nextscore"), ("rawscore", "denovoscore")):
+        if own in by_name and other in by_name:
+            return by_name[own] - by_name[other]
+    return None
+
+
+def _on_model_scale(values: Floats, kind: ScoreType | None) -> Floats:
+    known = values[~np.isnan(values)]
+    positive = known[known > 0]
+    if not len(positive) or (known < 0).any():
+        return values
+    logarithm = np.log10(np.maximum(values, positive.min() / 10))
+    if kind:
+        return -logarithm if kind.is_logged else values
+    low, high = np.quantile(positive, [0.05, 0.95])
+    # Shares and differences also come close to zero, but nothing happens there.
+    return logarithm if high > _WIDE_RANGE * low and (high > 10 or low < 1e-5) else values
+
+
+def _term_name(key: str) -> str:
+    """idXML gives only the accession."""
+    if not _ACCESSION.fullmatch(key) or not _vocabulary().exists(key):
+        return ""
+    return str(_vocabulary().getTerm(key).name)
+
+
+@cache
+def _vocabulary() -> Any:
+    import pyopenms
+
+    vocabulary = pyopenms.ControlledVocabulary()
+    vocabulary.loadFromOBO("MS", pyopenms.File.find("CV/psi-ms.obo", []))
+    return vocabulary

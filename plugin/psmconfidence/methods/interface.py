@@ -1,0 +1,76 @@
+"""What every -method is given and gives back.
+
+A method is a module with a function `estimate(case: Case) -> Estimates`, and a line in registry.py.
+"""
+
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cached_property
+from typing import Any
+
+from psmconfidence.errors import UnsuitableDataError
+from psmconfidence.methods.curve.step import Curve, fit_search
+from psmconfidence.notes import Notes
+from psmconfidence.search.hits import Search
+from psmconfidence.settings import MethodSettings
+from psmconfidence.table.arrays import Bools, Floats
+
+
+class Basis(Enum):
+    """What counts the false matches."""
+
+    COMPETITION = "the decoys that won their spectrum"
+    PI0 = "the decoys of a separate search, scaled by pi0"
+    CURVE = "the decoy-free curve"
+    MODEL = "another model that uses no decoys"
+
+    @property
+    def uses_decoys(self) -> bool:
+        return self in (Basis.COMPETITION, Basis.PI0)
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """The arrays have one entry for each hit of the search."""
+
+    method: str  # the one that ran, which after a fallback is not the one asked for
+    basis: Basis
+    score: Floats  # what it ranks by; higher is better
+    counted: Bools  # one hit a spectrum of a file at most; only these are ever accepted
+    pep: Floats
+    q_value: Floats
+    parameters: dict[str, Any] = field(default_factory=dict)  # for the summary alone
+
+    def winners(self, search: Search) -> Bools:
+        """One hit a spectrum at most, across both halves of a separate search."""
+        return self.counted if self.basis is Basis.COMPETITION else search.winner
+
+
+@dataclass(frozen=True)
+class Case:
+    """One search to estimate. Its decoy-free curve is fitted once, whoever asks for it."""
+
+    search: Search
+    settings: MethodSettings
+    notes: Notes
+
+    @cached_property
+    def _curve_or_cause(self) -> Curve | str:
+        settings = self.settings
+        try:
+            return fit_search(
+                self.search, settings.curve_model, settings.curve_bootstrap, settings.psm_fdr
+            )
+        except UnsuitableDataError as error:
+            return str(error)
+
+    def optional_curve(self) -> Curve | None:
+        if isinstance(found := self._curve_or_cause, Curve):
+            return found
+        self.notes.warn(f"No curveFDP values were written: {found}")
+        return None
+
+    def required_curve(self) -> Curve:
+        if isinstance(found := self._curve_or_cause, Curve):
+            return found
+        raise UnsuitableDataError(f"{self.search.files}: {found}")

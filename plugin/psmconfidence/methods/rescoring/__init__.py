@@ -1,0 +1,1 @@
+"""Private: methods that learn a score from several features."""

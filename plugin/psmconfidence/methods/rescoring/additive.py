@@ -1,0 +1,61 @@
+"""-method rescore: a smooth additive model of the log odds that a target is correct.
+
+    g(x) = a + sum_j (b_j x_j + sum_k d_jk |x_j - knot_jk|) + sum_jl e_jl tanh(x_j) tanh(x_l)
+
+It is fitted to the labels as `label_fit` describes. The straight terms come first: they show where
+right and wrong overlap, which is where the knots go, and which features are worth pairing.
+"""
+
+import numpy as np
+
+from psmconfidence.methods.interface import Case, Estimates
+from psmconfidence.methods.rescoring.folds import cross_validated
+from psmconfidence.methods.rescoring.interface import Features, Model, Rescored, Task
+from psmconfidence.methods.rescoring.label_fit import fit_linear, information, maximise
+from psmconfidence.methods.rescoring.step import by_features
+from psmconfidence.table.arrays import Bools, Floats, Ints
+
+_FOLDS, _SPLITS = 4, 2
+_KNOTS = np.array([0.2, 0.4, 0.6, 0.8])
+_MOST_BENT, _MOST_PAIRED = 30, 5
+_BEND_RIDGE, _PAIR_RIDGE = 20.0, 10.0
+
+
+def estimate(case: Case) -> Estimates:
+    return by_features(case, rescore, must_gain=True)
+
+
+def rescore(task: Task) -> Rescored:
+    return cross_validated(task, learn, _FOLDS, _SPLITS)
+
+
+def learn(features: Features, is_decoy: Bools, _fdr: float) -> Model:
+    linear = fit_linear(features, is_decoy)
+    standard = linear.standard(features)
+    overlap = information(linear.log_odds(features), linear.ratio)
+    middle = overlap @ standard / overlap.sum()
+    width = np.sqrt(overlap @ (standard - middle) ** 2 / overlap.sum()).clip(min=0.3)
+    strongest = np.argsort(-np.abs(linear.weights[1:]), kind="stable")
+    bent, knots = _knots(standard, overlap >= 0.2 * overlap.max(), strongest[:_MOST_BENT])
+    paired = strongest[:_MOST_PAIRED]
+    left, right = np.triu_indices(len(paired), 1)
+
+    def design(hits: Features) -> Floats:
+        x = linear.standard(hits)
+        squashed = np.tanh((x[:, paired] - middle[paired]) / width[paired])
+        bends = np.abs(x[:, bent] - knots) / width[bent]
+        return np.column_stack([np.ones(len(x)), x, bends, squashed[:, left] * squashed[:, right]])
+
+    added = np.repeat([_BEND_RIDGE, _PAIR_RIDGE], [len(bent), len(left)])
+    ridge, start = np.append(linear.ridge, added), np.append(linear.weights, 0 * added)
+    weights = maximise(design(features), is_decoy, linear.ratio, ridge, start)
+    return Model(lambda hits: design(hits) @ weights, linear.describe())
+
+
+def _knots(standard: Floats, overlapping: Bools, columns: Ints) -> tuple[Ints, Floats]:
+    """The column and the place of each knot."""
+    values = standard[:, columns]
+    places = np.quantile(values[overlapping], _KNOTS, axis=0, method="nearest")
+    useful = (places > values.min(axis=0)) & (places < values.max(axis=0))
+    useful[1:] &= places[1:] > places[:-1]
+    return columns[np.nonzero(useful)[1]], places[useful]

@@ -1,0 +1,85 @@
+"""What every multi-feature method is given, and what it gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys
+
+# The features that some methods ask for by name. Only the score is always there.
+SCORE = "score"  # higher is better
+DELTA = "delta"
+MASS_ERROR = "mass error"
+ABSOLUTE_MASS_ERROR = "absolute mass error"
+ISOTOPE = "isotope error"
+TERMINI = "enzymatic termini"
+MISSED_CLEAVAGES = "missed cleavages"
+
+
+@dataclass(frozen=True)
+class Features:
+    """One row a hit. All values are finite, and no column is constant."""
+
+    names: tuple[str, ...]
+    values: Floats
+    charge: Ints
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, rows: Ints | Bools | slice) -> Features:
+        return Features(self.names, self.values[rows], self.charge[rows])
+
+    def column(self, name: str) -> Floats:
+        return self.values[:, self.names.index(name)]
+
+    def present(self, *names: str) -> list[str]:
+        return [name for name in names if name in self.names]
+
+
+@dataclass(frozen=True)
+class Task:
+    """The arrays have one entry a hit, in an order that depends only on their content."""
+
+    features: Features
+    is_decoy: Bools
+    top: Bools  # the best hit of its spectrum in its own file
+    winner: Bools  # and in both halves of a separate search
+    peptide: Keys  # whatever its modifications
+    group: Keys  # the peptide of its spectrum's winner; a group is never split between folds
+    fdr: float
+    threads: int = 1
+
+
+@dataclass(frozen=True)
+class Rescored:
+    score: Floats  # higher is better
+    parameters: dict[str, Any]
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Model:
+    """Its scores must mean the same whichever PSMs it was fitted to, as log odds do."""
+
+    score: Callable[[Features], Floats]
+    parameters: dict[str, Any]
+    warnings: list[str] = field(default_factory=list)
+
+
+# Takes the features and labels of best hits, and the FDR asked for.
+Learner = Callable[[Features, Bools, float], Model]
+
+
+class CannotLearnError(Exception):
+    """The data is too little or too poor for this method. The message says why."""
+
+
+def spread_of(values: Floats) -> Floats:
+    """The standard deviation of each column, or 1 where it has none."""
+    spread = values.std(axis=0)
+    return np.where(spread > 1e-12 * np.abs(values).max(axis=0), spread, 1.0)

@@ -1,1 +1,0 @@
-"""Private: score models. Arrays in, arrays out; knows no files."""

@@ -1,1 +1,0 @@
-"""Private: the multi-feature methods, one a file, behind the interface in `interface`."""

@@ -1,1 +1,0 @@
-"""Private: the steps from a PSM table to annotated files."""

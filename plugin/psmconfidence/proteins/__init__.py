@@ -1,0 +1,1 @@
+"""Private: grouping, ranking, and ProteinsFirst with and without decoys."""

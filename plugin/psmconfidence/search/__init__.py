@@ -1,0 +1,1 @@
+"""Private: which score, which hits are decoys, which hits compete, and the checks on these."""

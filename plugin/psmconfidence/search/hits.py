@@ -1,0 +1,92 @@
+"""The hits that are modelled together, and which of them count."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from psmconfidence.errors import UnsuitableDataError
+from psmconfidence.fdr.competition import ranks
+from psmconfidence.notes import Notes
+from psmconfidence.search.scoring import ScoreGroup
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys
+from psmconfidence.table.psms import DECOY, UNLABELLED, Psms
+from psmconfidence.table.scores import ScoreType
+from psmconfidence.table.texts import combine
+
+_TOLERATED_UNLABELLED = 0.05
+# Fewer are more likely strays, left by a filter or named by chance, than a decoy search.
+_ENOUGH_DECOYS, _ENOUGH_DECOY_SHARE = 10, 0.05
+
+
+@dataclass(frozen=True)
+class Search:
+    """The hits with one type of score that have both a value and a label."""
+
+    psms: Psms
+    score_type: ScoreType
+    separate: bool  # targets and decoys were searched apart
+    rows: Ints  # in psms; the arrays below have one entry for each
+    score: Floats  # higher is better
+    is_decoy: Bools
+    top: Bools  # the best hit of its spectrum in its own file
+    winner: Bools  # the best hit of its spectrum in either half of a separate search
+    contest: Ints  # equal for the hits of one spectrum, across both halves
+    tie_break: Keys
+
+    @property
+    def files(self) -> str:
+        return self.psms.files_of(self.rows)
+
+    @property
+    def decoy_count(self) -> int:
+        """Among the best hits."""
+        return int((self.top & self.is_decoy).sum())
+
+    @property
+    def has_enough_decoys(self) -> bool:
+        count = self.decoy_count
+        return count >= _ENOUGH_DECOYS or count / int(self.top.sum()) >= _ENOUGH_DECOY_SHARE
+
+
+def prepare(
+    psms: Psms, group: ScoreGroup, label: Ints, pairing: Ints | None, notes: Notes
+) -> tuple[Search, Ints]:
+    """The search, and the rank of every hit of the group."""
+    spectrum, label = psms.spectrum[group.rows], label[group.rows]
+    tie_break = combine(psms.sequence_key[group.rows], psms.spectrum_reference.keys()[spectrum])
+    tie_break = combine(tie_break, 2 * psms.charge[group.rows].astype(np.int64) + label)
+    rank = ranks(spectrum, group.score, tie_break)
+    contest = spectrum if pairing is None else pairing[spectrum]
+    winner = (rank if pairing is None else ranks(contest, group.score, tie_break)) == 1
+
+    if unlabelled := int((winner & (label == UNLABELLED)).sum()):
+        say = notes.doubt if unlabelled > _TOLERATED_UNLABELLED * winner.sum() else notes.warn
+        say(
+            f"{unlabelled} best hits have neither a target or decoy label nor a protein that tells."
+            " They get no values and are never accepted. Run PeptideIndexer to label them."
+        )
+    usable = ~np.isnan(group.score) & (label != UNLABELLED)
+    keep = slice(None) if usable.all() else np.flatnonzero(usable)
+    search = Search(
+        psms,
+        group.type,
+        pairing is not None,
+        group.rows[keep],
+        group.score[keep],
+        label[keep] == DECOY,
+        rank[keep] == 1,
+        winner[keep],
+        contest[keep],
+        tie_break[keep],
+    )
+    if not (search.winner & ~search.is_decoy).any():
+        raise UnsuitableDataError(
+            f"{psms.files_of(group.rows)}: holds only decoys; no spectrum's best hit is a target."
+            " The decoy half of a separate search belongs in -in_decoy."
+        )
+    if np.ptp(search.score[search.top]) == 0 and search.top.sum() > 1:
+        raise UnsuitableDataError(
+            f"{search.files}: all scores are equal ({group.type.name}), so they cannot tell right"
+            " from wrong. Choose another with -score."
+        )
+    return search, rank

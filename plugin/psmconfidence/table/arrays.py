@@ -1,0 +1,39 @@
+"""Array type names, and the ragged-array steps that NumPy lacks."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.signedinteger[Any]]
+Bools = NDArray[np.bool_]
+Keys = NDArray[np.uint64]
+
+
+def offsets_of(lengths: Ints | Bools) -> Ints:
+    """Where each piece starts when pieces are laid end to end, then the total."""
+    offsets = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def ranges(starts: Ints, lengths: Ints) -> Ints:
+    """Concatenate range(start, start + length) for every pair."""
+    offsets = offsets_of(lengths)
+    return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
+
+
+def starts_of_runs(ordered: NDArray[Any]) -> Bools:
+    """True where a value differs from the one before it."""
+    starts = np.ones(len(ordered), bool)
+    starts[1:] = ordered[1:] != ordered[:-1]
+    return starts
+
+
+def joint_order(first: Floats, second: Floats) -> Floats:
+    """One number for each pair that sorts as the pairs do; equal pairs get equal numbers."""
+    order = np.lexsort((second, first))
+    place = np.empty(len(order))
+    place[order] = np.cumsum(starts_of_runs(first[order]) | starts_of_runs(second[order]))
+    return place

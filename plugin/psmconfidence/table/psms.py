@@ -1,0 +1,180 @@
+"""The PSM table: NumPy columns, one row a hit, in the order of the files."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of, starts_of_runs
+from psmconfidence.table.texts import Texts
+
+TARGET, DECOY, UNLABELLED = 0, 1, -1
+IS_DECOY_LABELS = {"true": DECOY, "1": DECOY, "false": TARGET, "0": TARGET}
+
+
+@dataclass(frozen=True)
+class Run:
+    """Spectra that one engine searched together and, in idXML, that share a main score."""
+
+    file: str
+    name: str
+    engine: str = ""
+    main_score: str | None = None  # a key of Psms.columns
+    higher_is_better: bool | None = None
+    enzyme: str = ""
+    spectra_file: str = ""
+
+
+@dataclass(frozen=True)
+class Psms:
+    runs: list[Run]
+    # One entry a spectrum.
+    spectrum_run: Ints
+    spectrum_reference: Texts
+    # One entry a hit.
+    spectrum: Ints
+    sequence: Texts  # with modifications
+    charge: Ints
+    label: Ints  # TARGET, DECOY or UNLABELLED, as the file states it
+    columns: dict[str, Floats]  # by accession, else by name; NaN where a hit has none
+    # One entry a protein, in alphabetical order.
+    accessions: list[str]
+    protein_label: Ints
+    # One entry for each pair of a hit and a protein that holds its peptide, ordered by hit.
+    link_hit: Ints
+    link_protein: Ints
+    # The readable name of every hit parameter in the files, whether loaded as a column or not.
+    parameter_names: dict[str, str] = field(default_factory=dict)
+    # Read on request, one entry a hit: mz, calculated_mz, rt (seconds), and the character
+    # codes of the residues before and after the peptide.
+    details: dict[str, Floats] = field(default_factory=dict)
+    protein_columns: dict[str, Floats] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.spectrum)
+
+    @cached_property
+    def run(self) -> Ints:
+        return self.spectrum_run[self.spectrum]
+
+    @cached_property
+    def sequence_key(self) -> Keys:
+        return self.sequence.keys()
+
+    @cached_property
+    def peptide(self) -> Ints:
+        """Equal numbers mean the same modified sequence."""
+        return np.unique(self.sequence_key, return_inverse=True)[1]
+
+    @property
+    def files(self) -> str:
+        """All files, for a message."""
+        return self.files_of(self.spectrum[:0])
+
+    def files_of(self, rows: Ints) -> str:
+        """The files that hold these hits, for a message."""
+        runs = np.flatnonzero(np.bincount(self.run[rows])) if len(rows) else range(len(self.runs))
+        files = list(dict.fromkeys(self.runs[run].file for run in runs))
+        return ", ".join(files[:3]) + (f" and {len(files) - 3} more" if len(files) > 3 else "")
+
+
+def residues(sequences: Texts) -> Texts:
+    """The sequences without their modifications."""
+    if len(sequences) > 100_000:  # halves keep the byte-wise scratch arrays small
+        half = len(sequences) // 2
+        return Texts.concatenate([residues(sequences[:half]), residues(sequences[half:])])
+    packed = sequences.compact()
+    data = packed.data[: packed.lengths.sum()]
+    step = ((data == ord("(")) | (data == ord("["))).astype(np.int8)
+    step -= (data == ord(")")) | (data == ord("]"))
+    depth = offsets_of(step)
+    inside = depth[1:] > np.repeat(depth[packed.starts], packed.lengths)
+    keep = ~inside & (data >= ord("A")) & (data <= ord("Z"))
+    return Texts.packed(data[keep], np.diff(offsets_of(keep)[offsets_of(packed.lengths)]))
+
+
+def whole_charges(charges: Floats) -> Ints:
+    """0 where the file gives none."""
+    return np.nan_to_num(charges).clip(-999, 999).astype(np.int16)
+
+
+def number_proteins(accessions: Sequence[str]) -> tuple[list[str], Ints]:
+    """The distinct accessions in alphabetical order, and each entry's place among them."""
+    distinct = sorted(set(accessions))
+    place = dict(zip(distinct, range(len(distinct)), strict=True))
+    return distinct, np.fromiter(map(place.__getitem__, accessions), np.int32, len(accessions))
+
+
+def distinct_links(hits: Ints, proteins: Ints, protein_count: int) -> tuple[Ints, Ints]:
+    """Sort pairs by hit, then protein, and drop repeats."""
+    size = max(protein_count, 1)
+    pairs = np.sort(hits.astype(np.int64) * size + proteins, kind="stable")
+    pairs = pairs[starts_of_runs(pairs)]
+    return (pairs // size).astype(np.int32), (pairs % size).astype(np.int32)
+
+
+def merge_labels(rows: Ints, labels: Ints, count: int) -> Ints:
+    """One label a row from many: a target if any is, else a decoy if any is."""
+    merged = np.full(count, UNLABELLED, np.int8)
+    merged[rows[labels == DECOY]] = DECOY
+    merged[rows[labels == TARGET]] = TARGET
+    return merged
+
+
+def stack_columns(parts: Sequence[Mapping[str, Floats]], sizes: Sequence[int]) -> dict[str, Floats]:
+    """Lay tables end to end, with NaN where one lacks a column."""
+    return {
+        name: np.concatenate(
+            [
+                part[name] if name in part else np.full(size, np.nan)
+                for part, size in zip(parts, sizes, strict=True)
+            ]
+        )
+        for name in dict.fromkeys(name for part in parts for name in part)
+    }
+
+
+def best_per_protein(columns: Mapping[str, Floats], protein: Ints, count: int) -> dict[str, Floats]:
+    """Keep the highest value where a protein is listed more than once."""
+    merged = {name: np.full(count, np.nan) for name in columns}
+    for name, column in columns.items():
+        np.fmax.at(merged[name], protein, column)
+    return merged
+
+
+def concatenate(tables: Sequence[Psms]) -> Psms:
+    """One table of all hits. Proteins with the same accession become one."""
+    if len(tables) == 1:
+        return tables[0]
+
+    def shifted(columns: list[Ints], counts: list[int]) -> Ints:
+        shifts = np.cumsum([0, *counts[:-1]]).tolist()
+        return np.concatenate([column + by for column, by in zip(columns, shifts, strict=True)])
+
+    sizes = [len(table) for table in tables]
+    protein_counts = [len(table.accessions) for table in tables]
+    accessions, protein = number_proteins([name for table in tables for name in table.accessions])
+    protein_columns = stack_columns([table.protein_columns for table in tables], protein_counts)
+    return replace(
+        tables[0],
+        runs=[run for table in tables for run in table.runs],
+        spectrum_run=shifted([t.spectrum_run for t in tables], [len(t.runs) for t in tables]),
+        spectrum_reference=Texts.concatenate([table.spectrum_reference for table in tables]),
+        spectrum=shifted([t.spectrum for t in tables], [len(t.spectrum_run) for t in tables]),
+        sequence=Texts.concatenate([table.sequence for table in tables]),
+        charge=np.concatenate([table.charge for table in tables]),
+        label=np.concatenate([table.label for table in tables]),
+        columns=stack_columns([table.columns for table in tables], sizes),
+        accessions=accessions,
+        protein_label=merge_labels(
+            protein, np.concatenate([table.protein_label for table in tables]), len(accessions)
+        ),
+        link_hit=shifted([table.link_hit for table in tables], sizes),
+        link_protein=protein[shifted([table.link_protein for table in tables], protein_counts)],
+        parameter_names={k: v for table in tables for k, v in table.parameter_names.items()},
+        details=stack_columns([table.details for table in tables], sizes),
+        protein_columns=best_per_protein(protein_columns, protein, len(accessions)),
+    )

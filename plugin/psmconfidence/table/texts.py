@@ -1,0 +1,222 @@
+"""A column of strings held as one byte array, so that a million cost no Python objects."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, offsets_of, ranges
+
+Bytes = NDArray[np.uint8]
+
+# Spare bytes after the data let whole words and numbers be read without bounds checks.
+PADDING = 40
+LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
+_LONG_TEXT = 256
+_SLOTS = 1 << 13
+_PIECE = 1 << 16  # rows at a time, where the scratch arrays have an entry a byte
+
+
+def words_of(data: Bytes) -> Keys:
+    """A view whose item i is the eight bytes from position i."""
+    return np.ndarray((len(data) - 7,), "<u8", data, strides=(1,))
+
+
+def mix(keys: Keys) -> Keys:
+    """Scramble 64-bit values one to one (the SplitMix64 finaliser)."""
+    keys = keys ^ (keys >> np.uint64(30))
+    keys *= np.uint64(0xBF58476D1CE4E5B9)
+    keys ^= keys >> np.uint64(27)
+    keys *= np.uint64(0x94D049BB133111EB)
+    keys ^= keys >> np.uint64(31)
+    return keys
+
+
+_LENGTH_KEYS = mix(np.arange(_LONG_TEXT + 1, dtype=np.uint64))
+
+
+def combine(keys: Keys, other: Keys | Ints) -> Keys:
+    """One key for each ordered pair."""
+    return mix(mix(keys) + other.astype(np.uint64))
+
+
+def find(wanted: Keys, known: Keys) -> Ints:
+    """Where each wanted key first stands among the known ones, or -1."""
+    if not len(known):
+        return np.full(len(wanted), -1)
+    distinct, first = np.unique(known, return_index=True)
+    # Searching in sorted order keeps the table in the processor's cache.
+    order = np.argsort(wanted)
+    places = np.empty(len(wanted), np.int64)
+    places[order] = np.searchsorted(distinct, wanted[order]).clip(max=len(distinct) - 1)
+    return np.where(distinct[places] == wanted, first[places], -1)
+
+
+@dataclass(frozen=True)
+class Texts:
+    """Row i is the UTF-8 text data[starts[i] : starts[i] + lengths[i]]."""
+
+    data: Bytes
+    starts: Ints
+    lengths: Ints
+
+    @staticmethod
+    def of(texts: Iterable[str]) -> Texts:
+        encoded = [text.encode() for text in texts]
+        lengths = np.fromiter(map(len, encoded), np.int64, len(encoded))
+        return Texts.packed(np.frombuffer(b"".join(encoded), np.uint8), lengths)
+
+    @staticmethod
+    def packed(data: Bytes, lengths: Ints) -> Texts:
+        padded = np.concatenate([data, np.zeros(PADDING, np.uint8)])
+        return Texts(padded, offsets_of(lengths)[:-1], lengths.astype(np.int32))
+
+    @staticmethod
+    def concatenate(parts: Sequence[Texts]) -> Texts:
+        if len(parts) == 1:
+            return parts[0]
+        shifts = np.cumsum([0] + [len(part.data) for part in parts[:-1]])
+        return Texts(
+            np.concatenate([part.data for part in parts]),
+            np.concatenate([part.starts + by for part, by in zip(parts, shifts, strict=True)]),
+            np.concatenate([part.lengths for part in parts]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, rows: Ints | Bools | slice) -> Texts:
+        return Texts(self.data, self.starts[rows], self.lengths[rows])
+
+    def item(self, row: int | np.integer[Any]) -> str:
+        start = self.starts[row]
+        return self.data[start : start + self.lengths[row]].tobytes().decode(errors="replace")
+
+    def compact(self) -> Texts:
+        """A copy with the rows end to end, which lets a large source buffer go."""
+        return Texts.packed(self._end_to_end(), self.lengths)
+
+    def _end_to_end(self) -> Bytes:
+        if len(self) > _PIECE:
+            starts = range(0, len(self), _PIECE)
+            return np.concatenate([self[start : start + _PIECE]._end_to_end() for start in starts])
+        width = int(self.lengths.max(initial=0))
+        if not 0 < width <= PADDING:
+            return self.data[ranges(self.starts, self.lengths)]
+        letters, inside = self._rectangle(width)
+        return letters[inside]
+
+    def _rectangle(self, width: int) -> tuple[Bytes, Bools]:
+        """`width` bytes from the start of each row, and which of them belong to it."""
+        windows = np.ndarray((len(self.data) - width + 1,), f"S{width}", self.data, strides=(1,))
+        inside = np.tri(width + 1, width, -1, bool).take(self.lengths, axis=0)
+        return windows[self.starts].view(np.uint8).reshape(-1, width), inside
+
+    def replace(self, rows: Ints, texts: Texts) -> Texts:
+        source = np.arange(len(self))
+        source[rows] = len(self) + np.arange(len(rows))
+        return Texts.concatenate([self, texts])[source]
+
+    def as_bytes(self) -> list[bytes]:
+        data = self._end_to_end().tobytes()
+        offsets = offsets_of(self.lengths).tolist()
+        return [data[start:end] for start, end in pairwise(offsets)]
+
+    def tolist(self) -> list[str]:
+        return [text.decode(errors="replace") for text in self.as_bytes()]
+
+    def keys(self) -> Keys:
+        """A 64-bit hash a row, the same in every run. Texts are equal when their keys are."""
+        words = words_of(self.data)
+        keys = _LENGTH_KEYS.take(self.lengths, mode="clip")
+        rows = np.flatnonzero((self.lengths > 0) & (self.lengths <= _LONG_TEXT))
+        places, left, state = self.starts.take(rows), self.lengths.take(rows), keys.take(rows)
+        while len(rows):
+            word, shortest = words[places], left.min()
+            if shortest < 8:
+                word &= LOW_BYTES.take(left, mode="clip")
+            state = mix(state ^ word)
+            places, left = places + 8, left - 8
+            if shortest <= 8:
+                keys[rows] = state
+                more = np.flatnonzero(left > 0)
+                rows, places, left, state = rows[more], places[more], left[more], state[more]
+        for row in np.flatnonzero(self.lengths > _LONG_TEXT):
+            digest = hashlib.blake2b(self.item(row).encode(), digest_size=8).digest()
+            keys[row] = int.from_bytes(digest, "little")
+        return keys
+
+    def distinct(self) -> tuple[list[str], Ints]:
+        """The different texts, and for each row which of them it is."""
+        example, codes = self._distinct_rows()
+        return self[example].tolist(), codes
+
+    def _distinct_rows(self) -> tuple[Ints, Ints]:
+        keys = self.keys()
+        # A few different texts rarely share the low bits of their keys, which spares a sort.
+        slots = (keys & np.uint64(_SLOTS - 1)).view(np.int64)
+        example = np.full(_SLOTS, -1)
+        example[slots] = np.arange(len(self))
+        if np.array_equal(keys[example[slots]], keys):
+            return example[example >= 0], (np.cumsum(example >= 0) - 1)[slots]
+        distinct, codes = np.unique(keys, return_inverse=True)
+        example = np.empty(len(distinct), np.int64)
+        example[codes] = np.arange(len(self))
+        return example, codes
+
+    def numbers(self) -> Floats:
+        """Each row as a number, NaN where it is none."""
+        if len(self) > _PIECE:  # parsing is slow, and long columns repeat their values
+            example, codes = self._distinct_rows()
+            pieces = np.array_split(example, len(example) // _PIECE + 1)
+            return np.concatenate([self[rows].numbers() for rows in pieces])[codes]
+        numbers = np.full(len(self), np.nan)
+        rows = np.flatnonzero(self.lengths)
+        if not len(rows):
+            return numbers
+        width = int(self.lengths.max())
+        if width <= PADDING:
+            letters, inside = self[rows]._rectangle(width)
+            cells = (letters * inside).view(f"S{width}").ravel()
+            try:
+                with np.errstate(over="ignore"):
+                    numbers[rows] = cells.astype(np.float64)
+                return numbers
+            except ValueError:
+                pass
+        texts, codes = self.distinct()
+        return np.array([_number(text) for text in texts])[codes]
+
+    def initials(self) -> Floats:
+        """The code of each row's first character, NaN for an empty row."""
+        return np.where(self.lengths > 0, self.data[self.starts], np.nan)
+
+    def split(self) -> tuple[Ints, Texts]:
+        """The space-separated words of all rows, each with the row it came from."""
+        packed = self.compact()
+        filled = packed.data > ord(" ")
+        boundary = np.zeros(len(filled), bool)
+        boundary[packed.starts] = True
+        first = np.flatnonzero(filled & (boundary | ~np.roll(filled, 1)))
+        last = np.flatnonzero(filled & np.roll(boundary | ~filled, -1))
+        rows = np.searchsorted(packed.starts, first, side="right") - 1
+        return rows, Texts(packed.data, first, last + 1 - first)
+
+    def joined(self, pieces_per_row: Ints) -> Texts:
+        """Run consecutive rows together, the given number for each new row."""
+        packed = self.compact()
+        offsets = offsets_of(packed.lengths)[offsets_of(pieces_per_row)]
+        return Texts(packed.data, offsets[:-1], np.diff(offsets).astype(np.int32))
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return np.nan

@@ -1,0 +1,103 @@
+"""Run a tool as a process: options in, TOPP exit code out.
+
+Heavy modules are imported where they are needed, which keeps --help quick.
+"""
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from psmconfidence.errors import BadParameterError, MissingParameterError, PSMConfidenceError
+from psmconfidence.topp import process
+from psmconfidence.topp.command_line import parse
+from psmconfidence.topp.console import Console
+from psmconfidence.topp.help import usage
+from psmconfidence.topp.parameters import Tool
+from psmconfidence.topp.paths import check_paths
+
+INTERNAL_ERROR = 12
+
+
+def main(tool: Tool, arguments: Sequence[str] | None = None) -> NoReturn:
+    process.tune()
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), _interrupt)
+    sys.exit(run(tool, sys.argv[1:] if arguments is None else arguments))
+
+
+def _interrupt(number: int, _: object) -> None:
+    raise KeyboardInterrupt(number)
+
+
+def run(tool: Tool, arguments: Sequence[str]) -> int:
+    console = Console(tool.name)
+    options: dict[str, Any] = {parameter.name: parameter.initial for parameter in tool.stored}
+    try:
+        _run(tool, arguments, options, console)
+    except PSMConfidenceError as error:
+        console.error(str(error))
+        return error.exit_code
+    except KeyboardInterrupt as interrupt:
+        console.error("interrupted; no output was written")
+        return 128 + int(interrupt.args[0] if interrupt.args else signal.SIGINT)
+    except MemoryError:
+        console.error("out of memory")
+        return PSMConfidenceError.exit_code
+    except Exception as error:
+        if options["debug"] > 0:
+            import traceback
+
+            console.error(traceback.format_exc())
+        console.error(f"internal error ({error!r}). Please report it, with the output of -debug 1.")
+        return INTERNAL_ERROR
+    console.clear()
+    return 0
+
+
+def _run(tool: Tool, arguments: Sequence[str], options: dict[str, Any], console: Console) -> None:
+    if not arguments:
+        console.info(usage(tool, advanced=False))
+        raise BadParameterError("no options given")
+    if "--help" in arguments or "--helphelp" in arguments:
+        console.info(usage(tool, advanced="--helphelp" in arguments))
+        return
+    given = parse(tool, arguments)
+    if given.get("ini"):
+        from psmconfidence.topp.param_xml import read_ini
+
+        options.update(read_ini(tool, given["ini"], given.get("instance", 1), console.warn))
+    if any(name.startswith("write_") for name in given):
+        _write_descriptors(tool, given, options)
+        return
+    options.update((name, value) for name, value in given.items() if name in options)
+    for parameter in tool.parameters:
+        value = options[parameter.name]
+        if parameter.required and (value in ("", []) or (parameter.is_list and "" in value)):
+            raise MissingParameterError(
+                f"the required option -{parameter.name} is missing or empty"
+            )
+    options["threads"] = options["threads"] or os.cpu_count() or 1
+    check_paths(tool, options, given.get("ini", ""))
+    console.configure(options["log"], progress=not options["no_progress"])
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
+        tool.run(options, console)
+
+
+def _write_descriptors(tool: Tool, given: dict[str, Any], options: dict[str, Any]) -> None:
+    from psmconfidence.formats.outputs import Outputs
+    from psmconfidence.topp.param_xml import ctd_text, ini_text
+
+    with Outputs() as outputs:
+        if "write_ini" in given:
+            outputs.write_text(given["write_ini"], ini_text(tool, options))
+        if "write_ctd" in given:
+            outputs.write_text(os.path.join(given["write_ctd"], f"{tool.name}.ctd"), ctd_text(tool))
+        if "write_cwl" in given:
+            from psmconfidence.hosts.cwl import cwl_text
+
+            outputs.write_text(os.path.join(given["write_cwl"], f"{tool.name}.cwl"), cwl_text(tool))
