@@ -12,7 +12,7 @@ from dataclasses import asdict
 import numpy as np
 
 from benchmarks.curve.data import judge, panel, print_table
-from psmconfidence.methods.curve.auto import mixture as curve_mixture
+from psmconfidence.methods.curve.auto import mixture
 
 DRAWS = 40
 
@@ -26,7 +26,7 @@ def perturbed(priors, random):
             return value[0] + random.uniform(-0.5, 0.5) * value[1], value[1] * factor
         return value * factor
 
-    return curve_mixture.Priors(**{name: move(value) for name, value in asdict(priors).items()})
+    return mixture.Priors(**{name: move(value) for name, value in asdict(priors).items()})
 
 
 def loss(outcome):
@@ -35,10 +35,10 @@ def loss(outcome):
 
 def main():
     searches, random = panel(), np.random.default_rng(1)
-    draws = [perturbed(curve_mixture.PRIORS, random) for _ in range(DRAWS)]
+    draws = [perturbed(mixture.PRIORS, random) for _ in range(DRAWS)]
     results = []
     for priors in draws:
-        curve_mixture.PRIORS = priors
+        mixture.PRIORS = priors
         results.append({name: judge(search) for name, search in searches.items()})
 
     def experiment(name):

@@ -81,7 +81,7 @@ def test_an_unknown_model_is_refused():
 def test_fitting_does_not_import_scipy():
     script = (
         "import sys, numpy\n"
-        "from psmconfidence.models.curve_fit import CurveData, fit_curve\n"
+        "from psmconfidence.methods.curve.fit import CurveData, fit_curve\n"
         "fit_curve(CurveData(numpy.arange(300.0) ** 2), 'gaussian').describe()\n"
         "sys.exit('scipy' in sys.modules)"
     )

@@ -110,7 +110,8 @@ def _weight(sequence: str) -> float:
     import pyopenms
 
     try:
-        return float(pyopenms.AASequence.fromString(sequence).getMonoWeight())
+        # OpenMS adds the elements in an order that differs between processes.
+        return round(pyopenms.AASequence.fromString(sequence).getMonoWeight(), 10)
     except (RuntimeError, ValueError):
         return np.nan
 

@@ -1,4 +1,4 @@
-"""The default decoy-free model: values read off the mixture of curve_mixture.py.
+"""The default decoy-free model: values read off the mixture of mixture.py.
 
 PEP(s) = false(s) / (false(s) + correct(s))
 q(s)   = mean PEP of the matches that score at least s
