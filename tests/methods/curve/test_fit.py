@@ -12,7 +12,7 @@ from psmconfidence.errors import BadParameterError, UnsuitableDataError
 from psmconfidence.methods.curve.bootstrap import bootstrap_intervals
 from psmconfidence.methods.curve.fit import MODELS, fit_curve
 from psmconfidence.methods.curve.interface import CurveData
-from support.mixtures import simulate
+from support.mixtures import SHAPES, simulate
 
 DATA, _ = simulate("e-value", 2000)
 SOME = np.arange(2000) % 7 == 0
@@ -105,3 +105,10 @@ def test_a_bootstrap_that_accepts_nothing_has_no_cutoff():
     found = bootstrap_intervals(DATA, "auto", 0.0, 2)
     assert set(found["cutoff"].values()) == {None}
     assert set(found["accepted"].values()) == {0}
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_only_a_blank_run_finds_nothing(shape, model):
+    assert fit_curve(simulate(shape, 3000, 0)[0], model).finds_nothing
+    assert not fit_curve(simulate(shape, 3000, 0.1)[0], model).finds_nothing

@@ -24,7 +24,13 @@ def fit_curve(data: CurveData, model: str = "auto") -> CurveFit:
     data = in_score_order(data)
     fit = fit_ordered(data, model)
     if isinstance(fit, GaussianFit):
-        fit.doubts = _doubts_about_gaussians(fit, data)
+        try:
+            check = AutoFit(data)
+        except UnsuitableDataError as error:
+            fit.doubts = [f"The Gaussian fit cannot be checked: {error}. Search with decoys."]
+        else:
+            fit.doubts = _doubts_about_gaussians(fit, check)
+            fit.finds_nothing = check.finds_nothing
     return fit
 
 
@@ -59,12 +65,10 @@ def fit_ordered(data: CurveData, model: str, drawn: Ints | None = None) -> AutoF
     return AutoFit(data, drawn) if model == "auto" else GaussianFit(scores)
 
 
-def _doubts_about_gaussians(fit: GaussianFit, data: CurveData) -> list[str]:
+def _doubts_about_gaussians(fit: GaussianFit, check: AutoFit) -> list[str]:
     """Gaussians cannot see that a real tail is heavier than theirs, so `auto` checks them."""
-    try:
-        check = AutoFit(data)
-    except UnsuitableDataError as error:
-        return [f"The Gaussian fit cannot be checked: {error}. Search with decoys."]
+    if check.finds_nothing:
+        return check.doubts
     thresholds, checked = check.table.thresholds, check.table.values.q_value
     for rate in CHECKED_RATES:
         passing = fit.table.values.q_value <= rate

@@ -118,6 +118,7 @@ class GaussianFit:
         self.chi_squared = chi_squared_test(ordered, self.mixture)
         self.table = self._tabulate(Thresholds.of(ordered))
         self.doubts: list[str] = []
+        self.finds_nothing = False
 
     def _tabulate(self, thresholds: Thresholds) -> CurveTable:
         mixture, scores = self.mixture, thresholds.scores

@@ -32,6 +32,10 @@ class CurveFit(Protocol):
     def doubts(self) -> list[str]:
         """Why the q-values may be wrong, and what to do about it. Empty when they look sound."""
 
+    @property
+    def finds_nothing(self) -> bool:
+        """Nothing shows that any match is correct, whatever the fitted curve says."""
+
     def evaluate(self, scores: Floats) -> CurveValues:
         """Read the values of any finite scores off the fitted curve."""
 

@@ -1,6 +1,6 @@
 """Fit the decoy-free curve to a search's targets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ class Curve:
     values: CurveValues  # one entry for each hit of the search
     doubts: list[str]
     summary: dict[str, Any]
+    finds_nothing: bool  # nothing shows that any match is correct, so PEPs and q-values are 1
 
 
 def score_kind(search: Search) -> ScoreKind:
@@ -51,10 +52,14 @@ def fit_search(search: Search, model: str, resamples: int, fdr: float) -> Curve:
             f"{search.score_type.name} is another tool's error estimate, not a search score, and"
             " has no null distribution to fit. Give the engine's score with -score."
         )
-    summary = {**fit.describe(), "doubts": doubts}
+    if fit.finds_nothing:
+        doubts[0] += " Nothing shows that any match is correct, so all decoy-free q-values are 1."
+    summary = {**fit.describe(), "doubts": doubts, "finds_nothing": fit.finds_nothing}
     if resamples:
         summary["bootstrap"] = bootstrap_intervals(data, model, fdr, resamples)
     distinct, inverse = np.unique(search.score, return_inverse=True)
     found = fit.evaluate(distinct)
     values = CurveValues(found.pep[inverse], found.p_value[inverse], found.q_value[inverse])
-    return Curve(fit, values, doubts, summary)
+    if fit.finds_nothing:
+        values = replace(values, pep=np.ones(len(inverse)), q_value=np.ones(len(inverse)))
+    return Curve(fit, values, doubts, summary, fit.finds_nothing)

@@ -15,6 +15,7 @@ _FEWEST_ACCEPTED = 20
 _FEWEST_FALSE = 25
 _WORST_MISFIT = 2.5  # mean squared residual; near 1 for a model that fits
 _CONFIRMING_CONTRAST = 0.2
+_FAINT_CONTRAST = 0.15
 _CONFIRMING_VALLEY = 0.5
 _CLEAR_VALLEY = 0.1
 _CONFIRMING_DECADES = 2.0  # false E-values alone spread over about one
@@ -133,12 +134,24 @@ def _has_valley(fit: Diagnostics) -> bool:
     return fit.valley <= (_CONFIRMING_VALLEY if fit.peak_in_view else _CLEAR_VALLEY)
 
 
-def _unconfirmed(fit: Diagnostics) -> str | None:
+def finds_nothing(fit: Diagnostics) -> bool:
+    """A mixture splits any scores in two. Only this evidence shows that one part is correct."""
     if fit.correct_decades is None:
-        apart = _has_valley(fit)
+        apart = _has_valley(fit) and fit.misfit <= _WORST_MISFIT
     else:
         apart = fit.correct_decades >= _CONFIRMING_DECADES
-    if apart or _supported(fit):
+    accepted, rates = fit.risks[-1].accepted, fit.support
+    many_on_proteins = (
+        accepted >= _FEWEST_ACCEPTED
+        and rates is not None
+        and rates.by == "protein"
+        and rates.of_correct - rates.of_false >= _FAINT_CONTRAST
+    )
+    return not (accepted and (apart or _supported(fit) or many_on_proteins))
+
+
+def _unconfirmed(fit: Diagnostics) -> str | None:
+    if not finds_nothing(fit):
         return None
     return (
         "False and correct matches are not separable: the scores form no two groups, and better "

@@ -17,6 +17,7 @@ from psmconfidence.methods.curve.auto.doubts import (
     Risk,
     SupportRates,
     doubts_from,
+    finds_nothing,
 )
 from psmconfidence.methods.curve.auto.odds import FalseOdds
 from psmconfidence.methods.curve.auto.search import MixtureSearch
@@ -46,6 +47,7 @@ class AutoFit:
         self.table = CurveTable(self._thresholds, values)
         self.diagnostics = self._diagnose()
         self.doubts = doubts_from(self.diagnostics)
+        self.finds_nothing = finds_nothing(self.diagnostics)
 
     def _pep(self, odds: FalseOdds) -> Floats:
         return np.where(self._thresholds.scores <= self._bins.floor, 1.0, odds.pep(self._positions))
