@@ -7,7 +7,9 @@ import numpy as np
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.fdr.competition import ranks
 from psmconfidence.notes import Notes
+from psmconfidence.search.left_out import report_left_out
 from psmconfidence.search.scoring import ScoreGroup
+from psmconfidence.search.spectra import find_spectra
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys
 from psmconfidence.table.psms import DECOY, UNLABELLED, Psms
 from psmconfidence.table.scores import ScoreType
@@ -28,6 +30,7 @@ class Search:
     rows: Ints  # in psms; the arrays below have one entry for each
     score: Floats  # higher is better
     is_decoy: Bools
+    spectrum: Ints  # equal for the hits of one spectrum in one file, whichever entries hold them
     top: Bools  # the best hit of its spectrum in its own file
     winner: Bools  # the best hit of its spectrum in either half of a separate search
     contest: Ints  # equal for the hits of one spectrum, across both halves
@@ -52,12 +55,14 @@ def prepare(
     psms: Psms, group: ScoreGroup, label: Ints, pairing: Ints | None, notes: Notes
 ) -> tuple[Search, Ints]:
     """The search, and the rank of every hit of the group."""
-    spectrum, label = psms.spectrum[group.rows], label[group.rows]
-    tie_break = combine(psms.sequence_key[group.rows], psms.spectrum_reference.keys()[spectrum])
+    entry, label = psms.spectrum[group.rows], label[group.rows]
+    spectra = find_spectra(psms, group.rows, label, pairing, notes)
+    spectrum, contest = spectra.spectrum, spectra.contest
+    tie_break = combine(psms.sequence_key[group.rows], psms.reference_key[entry])
     tie_break = combine(tie_break, 2 * psms.charge[group.rows].astype(np.int64) + label)
     rank = ranks(spectrum, group.score, tie_break)
-    contest = spectrum if pairing is None else pairing[spectrum]
     winner = (rank if pairing is None else ranks(contest, group.score, tie_break)) == 1
+    report_left_out(psms, group.rows, spectra, group.score, rank == 1, notes)
 
     if unlabelled := int((winner & (label == UNLABELLED)).sum()):
         say = notes.doubt if unlabelled > _TOLERATED_UNLABELLED * winner.sum() else notes.warn
@@ -74,6 +79,7 @@ def prepare(
         group.rows[keep],
         group.score[keep],
         label[keep] == DECOY,
+        spectrum[keep],
         rank[keep] == 1,
         winner[keep],
         contest[keep],

@@ -31,6 +31,12 @@ def starts_of_runs(ordered: NDArray[Any]) -> Bools:
     return starts
 
 
+def repeated(keys: Keys) -> Bools:
+    """True where another row has the same key. Quick when none has."""
+    ordered = np.sort(keys)
+    return np.isin(keys, ordered[~starts_of_runs(ordered)])
+
+
 def joint_order(first: Floats, second: Floats) -> Floats:
     """One number for each pair that sorts as the pairs do; equal pairs get equal numbers."""
     order = np.lexsort((second, first))

@@ -8,11 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of, starts_of_runs
-from psmconfidence.table.texts import Texts
+from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of, repeated, starts_of_runs
+from psmconfidence.table.texts import Texts, combine
 
 TARGET, DECOY, UNLABELLED = 0, 1, -1
 IS_DECOY_LABELS = {"true": DECOY, "1": DECOY, "false": TARGET, "0": TARGET}
+NO_TIME = "RT=nan"  # how the stand-in for a spectrum reference starts when only the m/z is known
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Run:
 @dataclass(frozen=True)
 class Psms:
     runs: list[Run]
-    # One entry a spectrum.
+    # One entry for each spectrum as the file lists it; search/spectra.py joins repeated ones.
     spectrum_run: Ints
     spectrum_reference: Texts
     # One entry a hit.
@@ -49,7 +50,8 @@ class Psms:
     # The readable name of every hit parameter in the files, whether loaded as a column or not.
     parameter_names: dict[str, str] = field(default_factory=dict)
     # Read on request, one entry a hit: mz, calculated_mz, rt (seconds), and the character
-    # codes of the residues before and after the peptide.
+    # codes of the residues before and after the peptide. A reader also gives mz and rt unasked
+    # where spectrum references repeat, and rank where the file states it.
     details: dict[str, Floats] = field(default_factory=dict)
     protein_columns: dict[str, Floats] = field(default_factory=dict)
 
@@ -63,6 +65,14 @@ class Psms:
     @cached_property
     def sequence_key(self) -> Keys:
         return self.sequence.keys()
+
+    @cached_property
+    def reference_key(self) -> Keys:
+        return self.spectrum_reference.keys()
+
+    @cached_property
+    def references_repeat(self) -> bool:
+        return bool(repeated(combine(self.reference_key, self.spectrum_run)).any())
 
     @cached_property
     def peptide(self) -> Ints:
@@ -94,6 +104,13 @@ def residues(sequences: Texts) -> Texts:
     inside = depth[1:] > np.repeat(depth[packed.starts], packed.lengths)
     keep = ~inside & (data >= ord("A")) & (data <= ord("Z"))
     return Texts.packed(data[keep], np.diff(offsets_of(keep)[offsets_of(packed.lengths)]))
+
+
+def isobaric_keys(sequences: Texts) -> Keys:
+    """Equal for the same residues, whatever their modifications, with I taken for L."""
+    plain = residues(sequences)
+    plain.data[plain.data == ord("I")] = ord("L")
+    return plain.keys()
 
 
 def whole_charges(charges: Floats) -> Ints:

@@ -73,8 +73,6 @@ def read_idxml(source: Source, request: Request) -> IdXml:
     accessions, protein_row = number_proteins(found.accession.tolist())
     link_hit, protein = _links(source, found, search[spectrum], protein_search)
     link_hit, link_protein = distinct_links(link_hit, protein_row[protein], len(accessions))
-    if request.details:
-        found.details.update(mz=found.mz.numbers()[spectrum], rt=found.rt.numbers()[spectrum])
     protein_columns = _protein_scores(root, found) if request.protein_columns else {}
     psms = Psms(
         runs=runs,
@@ -93,6 +91,10 @@ def read_idxml(source: Source, request: Request) -> IdXml:
         details=found.details,
         protein_columns=best_per_protein(protein_columns, protein_row, len(accessions)),
     )
+    if request.details or psms.references_repeat:
+        psms.details.update(mz=found.mz.numbers()[spectrum], rt=found.rt.numbers()[spectrum])
+    if "rank" in found.hits.words:
+        psms.details["rank"] = _stated_ranks(found.hits)
     return IdXml(
         source=source,
         psms=psms,
@@ -121,6 +123,13 @@ def _labels(holders: Holders) -> Ints:
         labels = np.where(stated == UNLABELLED, labels, stated).astype(np.int8)
         holders.words.pop(key, None)
     return labels
+
+
+def _stated_ranks(hits: Holders) -> Floats:
+    """From 1. OpenMS counts from 0 and leaves the 0 out."""
+    texts, codes = hits.coded("rank")
+    rank = np.nan_to_num(Texts.of(texts).numbers()[codes])
+    return rank + 1 if (rank == 0).any() else rank
 
 
 def _runs(

@@ -60,7 +60,7 @@ def extract(request: Request, tags: Tags) -> Records:
         spectra.text("spectrum_reference"),
         spectra.text("MZ"),
         spectra.text("RT"),
-        read_holders(hits, wanted, _LABEL_PARAMS, typed=True),
+        read_holders(hits, wanted, (*_LABEL_PARAMS, "rank"), typed=True),
         hits.text("score"),
         hits.value_spans("score"),
         hits.text("sequence"),

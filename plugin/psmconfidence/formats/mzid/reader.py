@@ -14,7 +14,7 @@ from psmconfidence.formats.source import Source
 from psmconfidence.formats.xml.outline import Node
 from psmconfidence.formats.xml.references import follow
 from psmconfidence.formats.xml.scan import scan
-from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.arrays import Floats, Ints, starts_of_runs
 from psmconfidence.table.fields import PEP, PREVIOUS, SHARED_FIELDS
 from psmconfidence.table.psms import (
     DECOY,
@@ -79,7 +79,8 @@ def read_mzid(source: Source, request: Request) -> MzIdentMl:
     known = hypothesis_protein >= 0
     protein_columns = {k: v[known] for k, v in found.groups.hypotheses.take_columns().items()}
     names = found.groups.hypotheses.names if request.protein_columns else {}
-    names = names | {key: found.spectra.names[key] for key in of_spectra} | found.hits.names
+    loaded = [key for key in of_spectra if request.details or key not in RETENTION_TIMES]
+    names = names | {key: found.spectra.names[key] for key in loaded} | found.hits.names
     psms = Psms(
         runs=runs,
         spectrum_run=spectrum_run,
@@ -94,11 +95,13 @@ def read_mzid(source: Source, request: Request) -> MzIdentMl:
         link_hit=link_hit,
         link_protein=link_protein,
         parameter_names=names,
-        details=_details(found, columns, hit, evidence) if request.details else {},
+        details=_details(found, columns, hit, evidence),
         protein_columns=best_per_protein(
             protein_columns, hypothesis_protein[known], len(accessions)
         ),
     )
+    if not request.details and psms.references_repeat:
+        psms.details["mz"] = found.first_mz.numbers()[np.cumsum(starts_of_runs(spectrum)) - 1]
     return MzIdentMl(
         source=source,
         psms=psms,

@@ -9,7 +9,7 @@ from psmconfidence.formats.mzid.peptides import Peptides, extract_peptides
 from psmconfidence.formats.params.holders import Holders, read_holders
 from psmconfidence.formats.xml.elements import Elements, Tags
 from psmconfidence.formats.xml.splice import Spans
-from psmconfidence.table.arrays import Floats, Ints, Keys
+from psmconfidence.table.arrays import Floats, Ints, Keys, starts_of_runs
 from psmconfidence.table.psms import IS_DECOY_LABELS, UNLABELLED
 from psmconfidence.table.texts import Texts
 
@@ -54,6 +54,7 @@ class Records:
     hit_peptide: Keys
     charge: Floats
     hit_details: dict[str, Floats]
+    first_mz: Texts  # of each result's first item
     reference_owner: Ints
     reference: Keys
     groups: Groups
@@ -65,10 +66,11 @@ def extract(request: Request, tags: Tags) -> Records:
 
     sequences, evidence = tags["DBSequence"], tags["PeptideEvidence"]
     spectra = tags["SpectrumIdentificationResult"]
-    hits, _ = tags["SpectrumIdentificationItem"].children_of(spectra)
+    hits, result = tags["SpectrumIdentificationItem"].children_of(spectra)
     references, owner = tags["PeptideEvidenceRef"].children_of(hits)
     flags, flag = evidence.view("isDecoy").distinct()
-    evidence_details, hit_details = {}, {}
+    ranks, rank = hits.view("rank").distinct()
+    evidence_details, hit_details = {}, {"rank": Texts.of(ranks).numbers()[rank]}
     if request.details:
         evidence_details["before"] = evidence.view("pre").initials()
         evidence_details["after"] = evidence.view("post").initials()
@@ -85,7 +87,7 @@ def extract(request: Request, tags: Tags) -> Records:
             [IS_DECOY_LABELS.get(text.strip().lower(), UNLABELLED) for text in flags], np.int8
         )[flag],
         evidence_details,
-        read_holders(spectra, wanted),
+        read_holders(spectra, lambda name: wanted(name) or name in RETENTION_TIMES),
         spectra.text("spectrumID"),
         spectra.text("spectraData_ref"),
         read_holders(hits, wanted, gives_way_to=request.gives_way_to),
@@ -93,6 +95,7 @@ def extract(request: Request, tags: Tags) -> Records:
         hits.view("peptide_ref").keys(),
         hits.view("chargeState").numbers(),
         hit_details,
+        hits[starts_of_runs(result)].text("experimentalMassToCharge"),
         hits.offsets()[owner],
         references.view("peptideEvidence_ref").keys(),
         _groups(request, tags),

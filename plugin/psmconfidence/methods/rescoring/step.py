@@ -90,7 +90,7 @@ def hit_scores(search: Search, prepared: Prepared, rescored: Rescored) -> Floats
     score = rescored.score[prepared.place]
     if not np.isfinite(score).all():
         raise CannotLearnError("its fit broke down on these features")
-    spectrum = search.psms.spectrum[search.rows]
+    spectrum = search.spectrum
     best = best_of_each(spectrum, np.where(search.top, score, -np.inf))[spectrum]
     return np.minimum(score, np.where(np.isfinite(best), best, score.min()))
 

@@ -118,7 +118,7 @@ def _engine_score(search: Search, engine: list[EngineColumn], notes: Notes) -> F
 
 
 def _deltas(search: Search, score: Floats, family: Keys, engine: list[EngineColumn]) -> Columns:
-    delta, share = leads(score, search.psms.spectrum[search.rows], search.top, family)
+    delta, share = leads(score, search.spectrum, search.top, family)
     stated = engine_delta(engine)
     if np.isnan(delta[search.top]).mean() > 0.5:
         return {} if stated is None else {named.DELTA: stated}

@@ -1,0 +1,169 @@
+"""Which entries of a file are one spectrum.
+
+An entry is a PeptideIdentification or a SpectrumIdentificationResult. Within a run, entries with
+the same reference are one spectrum, unless their retention times differ (merged runs reuse scan
+numbers) or their precursors do (one scan can hold several).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from psmconfidence.notes import Notes
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, repeated, starts_of_runs
+from psmconfidence.table.psms import DECOY, NO_TIME, Psms
+from psmconfidence.table.texts import Texts, combine
+
+# Wide enough for two writers' rounding.
+_SAME_SECONDS, _SAME_MZ = 0.5, 0.02
+# One measured m/z is printed alike each time. Values this close but unequal are the peptides' own.
+_PRINTED_ALIKE, _MANY_NEAR_MISSES = 1.5e-4, 0.2
+# Of two independent entries, one is a target and the other a decoy half of the time at most.
+_MOSTLY_HALVES = 0.8
+_TOLERATED_UNCLEAR = 0.02
+_MOST_ENTRIES = 20
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """The arrays have one entry a hit, and hold the number of one of the entries that they join."""
+
+    spectrum: Ints  # within its own file
+    contest: Ints  # across both halves of a separate search
+    merged: bool = False  # some spectrum has several entries
+    halves: bool = False  # these are a target entry and a decoy entry
+
+
+@dataclass(frozen=True)
+class _Entries:
+    """Those whose reference another entry has too."""
+
+    number: Ints
+    run: Ints
+    rt: Floats
+    mz: Floats
+    leads: Bools  # the file does not rank its best hit below another entry's
+    is_decoy: Bools  # all of its hits are
+
+
+def find_spectra(
+    psms: Psms, rows: Ints, label: Ints, pairing: Ints | None, notes: Notes
+) -> Spectra:
+    """For the hits `rows`, whose labels are `label`."""
+    entry = psms.spectrum[rows]
+    contest = entry if pairing is None else pairing[entry]
+    if not psms.references_repeat:
+        return Spectra(entry, contest)
+    key = combine(psms.reference_key, psms.spectrum_run)
+    used = np.bincount(entry, minlength=len(key)) > 0
+    again = used & _names_a_spectrum(psms.spectrum_reference)
+    again[again] = repeated(key[again])
+    if not again.any():
+        return Spectra(entry, contest)
+    if pairing is not None:
+        key = pairing.astype(np.uint64)
+        again = np.isin(pairing, pairing[again]) & used
+    entries = _entries(psms, rows, label, again)
+    joined, halves = _join(entries, key[again], psms.files_of(rows[again[entry]]), notes)
+
+    spectrum = np.arange(len(key))
+    within_file = combine(joined.astype(np.uint64), entries.run) if pairing is not None else joined
+    spectrum[again] = entries.number[_first_alike(within_file)]
+    merged = bool((spectrum[again] != entries.number).any())
+    if pairing is None:
+        return Spectra(spectrum[entry], spectrum[entry], merged, halves)
+    contests = pairing.copy()
+    contests[again] = pairing.max() + 1 + joined
+    return Spectra(spectrum[entry], contests[entry], merged)
+
+
+def _names_a_spectrum(references: Texts) -> Bools:
+    """A stand-in that is only an m/z does not."""
+    starts = Texts(references.data, references.starts, references.lengths.clip(max=len(NO_TIME)))
+    return (references.lengths > 0) & (starts.keys() != Texts.of([NO_TIME]).keys())
+
+
+def _first_alike(keys: Keys | Ints) -> Ints:
+    _, first, code = np.unique(keys, return_index=True, return_inverse=True)
+    return first[code]
+
+
+def _entries(psms: Psms, rows: Ints, label: Ints, chosen: Bools) -> _Entries:
+    number = np.flatnonzero(chosen)
+    inside = chosen[psms.spectrum[rows]]
+    rows, label = rows[inside], label[inside]
+    place = np.searchsorted(number, psms.spectrum[rows])
+
+    def lowest(name: str) -> Floats:
+        values = np.full(len(number), np.nan)
+        if name in psms.details:
+            np.fmin.at(values, place, psms.details[name][rows])
+        return np.where(np.isfinite(values) & (values > 0), values, np.nan)
+
+    is_decoy = np.bincount(place, label != DECOY) == 0
+    leads = ~(lowest("rank") > 1)
+    return _Entries(number, psms.spectrum_run[number], lowest("rt"), lowest("mz"), leads, is_decoy)
+
+
+def _join(entries: _Entries, key: Keys, files: str, notes: Notes) -> tuple[Ints, bool]:
+    """A number for each spectrum, and whether the entries are halves of a separate search."""
+    scan = _split(np.unique(key, return_inverse=True)[1], entries.rt, _SAME_SECONDS)
+    mz = entries.mz if _is_measured(scan, entries.mz) else np.full(len(scan), np.nan)
+    joined = _by_precursor(scan, mz, entries.leads)
+    leaders = np.bincount(joined, entries.leads)
+    decoys = np.bincount(joined, entries.leads & entries.is_decoy)
+    several = leaders > 1
+    mixed = (decoys > 0) & (decoys < leaders) & (leaders == 2)
+    halves = bool(several.any() and mixed[several].mean() >= _MOSTLY_HALVES)
+
+    timeless = np.bincount(joined, np.isnan(entries.rt)) > 0
+    # No engine lists that many best hits: the reference is a placeholder.
+    placeholder = timeless & (leaders > _MOST_ENTRIES) & (leaders > len(joined) / 2)
+    unclear = timeless & (np.bincount(joined, np.isnan(mz)) > 0) & several & ~(mixed & halves)
+    if placeholder.any():
+        notes.doubt(
+            f"{files}: {int(leaders[placeholder].sum())} entries have one and the same spectrum"
+            " reference and no retention time, so it is unclear which are one spectrum. Each"
+            " counts by itself. Export the search with its spectrum references."
+        )
+        joined = np.where(placeholder[joined], len(leaders) + np.arange(len(joined)), joined)
+    elif unclear.any():
+        say = notes.doubt if unclear.mean() > _TOLERATED_UNCLEAR else notes.warn
+        say(
+            f"{files}: {int(unclear.sum())} spectrum references stand on several entries, and no"
+            " retention time, measured precursor m/z or rank tells whether these are one spectrum"
+            " or come from merged runs. They compete as one. If runs were merged, give each as a"
+            " file of its own."
+        )
+    return joined, halves
+
+
+def _split(group: Ints, values: Floats, tolerance: float) -> Ints:
+    """Part each group at the gaps in its values. A group with an unknown value stays whole."""
+    values = np.where(np.bincount(group, np.isnan(values))[group] > 0, 0, values)
+    order = np.lexsort((values, group))
+    starts = starts_of_runs(group[order])
+    starts[1:] |= np.diff(values[order]) > tolerance
+    parts = np.empty(len(group), np.int64)
+    parts[order] = np.cumsum(starts) - 1
+    return parts
+
+
+def _is_measured(scan: Ints, mz: Floats) -> bool:
+    order = np.lexsort((mz, scan))
+    gap = np.where(starts_of_runs(scan[order]), np.nan, np.diff(mz[order], prepend=np.nan))
+    near = np.bincount(scan[order], (gap > _PRINTED_ALIKE) & (gap <= _SAME_MZ)) > 0
+    return bool(near.sum() <= max(_MANY_NEAR_MISSES * (np.bincount(scan) > 1).sum(), 2))
+
+
+def _by_precursor(scan: Ints, mz: Floats, leads: Bools) -> Ints:
+    """An entry of lower rank goes with the leading entry of its scan that is nearest in m/z."""
+    order = np.lexsort((mz, scan))
+    scan, mz, leads, place = scan[order], mz[order], leads[order], np.arange(len(order))
+    before = np.maximum.accumulate(np.where(leads, place, 0))
+    after = np.minimum.accumulate(np.where(leads, place, place[-1])[::-1])[::-1]
+    lower, upper = (np.where(leads[k] & (scan[k] == scan), mz[k], np.nan) for k in (before, after))
+    nearest = np.where(np.isnan(lower) | (upper - mz < mz - lower), upper, lower)
+    joined = np.empty(len(order), np.int64)
+    joined[order] = _split(scan, nearest, _SAME_MZ)
+    return joined
