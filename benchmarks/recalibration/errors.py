@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.rescoring.data import SEARCHES, SETTINGS, load_search, print_table
+from psmconfidence.formats.spectra.matching import times
 from psmconfidence.recalibration.analysis import Recalibration, recalibrate
 from psmconfidence.recalibration.mass_drift import robust_spread
-from psmconfidence.recalibration.scan_matching import times
 from psmconfidence.table.fields import CORRECTED_ERROR
 from psmconfidence.table.psms import Psms
 

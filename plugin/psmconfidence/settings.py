@@ -4,7 +4,8 @@ Each field is the option of that name, with _ for a section's colon. This module
 to import for --help.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 PROTEIN_RANKINGS = ("combined", "best_peptide", "peptide_count", "file")
 
@@ -33,12 +34,21 @@ class RateSettings:
         return 0 if self.decoy_no_plus_one else 1
 
 
+@dataclass(frozen=True)
+class SpectraFiles:
+    """-in_spectra. The method reads them, and tells which one and what share of all is done."""
+
+    paths: Sequence[str] = ()
+    progress: Callable[[str, float], None] | None = field(default=None, compare=False)
+
+
 @dataclass(frozen=True, kw_only=True)
 class MethodSettings(RateSettings):
     method: str = "auto"
     curve_model: str = "auto"
     curve_bootstrap: int = 0
     decoy_separate: str = "competition"
+    spectra: SpectraFiles = SpectraFiles()
     threads: int = 1
 
 

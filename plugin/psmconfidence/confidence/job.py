@@ -7,6 +7,7 @@ from typing import Any
 from psmconfidence._version import VERSION
 from psmconfidence.confidence.analysis import Analysis, analyse
 from psmconfidence.confidence.request import request_for
+from psmconfidence.confidence.spectra import with_spectra
 from psmconfidence.confidence.summary import summarise
 from psmconfidence.errors import BadParameterError
 from psmconfidence.formats.document import Annotation, Document
@@ -35,6 +36,7 @@ class Files:
     inputs: Sequence[str]
     outputs: Sequence[str]
     decoy_inputs: Sequence[str] = ()
+    spectra: Sequence[str] = ()
     tsv: str = ""
     summary: str = ""
     report: str = ""
@@ -62,6 +64,7 @@ def run_job(
     """`record` holds the parameters to note in the outputs."""
     with Outputs() as outputs, Checks(settings.threads) as checks:
         files.stage(outputs)
+        settings = with_spectra(settings, files.spectra, progress)
         request = replace(request_for(settings), checks=checks)
         documents = read_documents([*files.inputs, *files.decoy_inputs], request, progress)
         progress("estimating", READ_UNTIL)

@@ -5,6 +5,7 @@ from typing import Any
 
 from psmconfidence.confidence import score_plots
 from psmconfidence.confidence.analysis import Analysis
+from psmconfidence.confidence.feature_sections import feature_sections
 from psmconfidence.confidence.fit import Fit
 from psmconfidence.report.page import Page
 from psmconfidence.report.protein_plane import protein_plane
@@ -19,6 +20,7 @@ def confidence_page(analysis: Analysis, summary: dict[str, Any], record: Mapping
     for fit in analysis.fits:
         suffix = f": {fit.search.score_type.name}" if len(analysis.fits) > 1 else ""
         _score_sections(page, fit, analysis.settings.psm_fdr, suffix)
+        feature_sections(page, fit, analysis.settings.psm_fdr, suffix)
     _proteins(page, analysis, summary)
     page.heading("Details")
     with page.folded("Files"):

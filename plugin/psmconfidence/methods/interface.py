@@ -30,6 +30,15 @@ class Basis(Enum):
 
 
 @dataclass(frozen=True)
+class Times:
+    """One entry a hit, in the unit of its run; NaN where there is none."""
+
+    observed: Floats
+    predicted: Floats  # by a model that has not seen the peptide
+    unit: str
+
+
+@dataclass(frozen=True)
 class Estimates:
     """The arrays have one entry for each hit of the search."""
 
@@ -39,7 +48,8 @@ class Estimates:
     counted: Bools  # one hit a spectrum of a file at most; only these are ever accepted
     pep: Floats
     q_value: Floats
-    parameters: dict[str, Any] = field(default_factory=dict)  # for the summary alone
+    parameters: dict[str, Any] = field(default_factory=dict)  # for the summary and the report
+    times: Times | None = None
 
     def winners(self, search: Search) -> Bools:
         """One hit a spectrum at most, across both halves of a separate search."""

@@ -10,6 +10,7 @@ class Method:
     module: str  # in this package; it has the function `estimate` that interface.py describes
     uses_features: bool = False  # the readers must load all that the hits carry
     needs_e_value: bool = False
+    uses_spectra: bool = False
 
     def load(self) -> ModuleType:
         return import_module(f"{__package__}.{self.module}")
@@ -27,6 +28,6 @@ METHODS = {
     "nonparametric": Method("rescoring.nonparametric", uses_features=True),
     "bnp": Method("mixtures.bnp", uses_features=True),
     "svm": Method("rescoring.svm", uses_features=True),
-    "rescore": Method("rescoring.additive", uses_features=True),
+    "rescore": Method("rescoring.additive", uses_features=True, uses_spectra=True),
 }
 FEATURE_METHODS = tuple(name for name, method in METHODS.items() if method.uses_features)

@@ -7,7 +7,8 @@ import numpy as np
 
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.fdr.qvalues import decoy_q_values
-from psmconfidence.formats.mzml import read_scans
+from psmconfidence.formats.spectra.matching import matched_scans, spectra_files, times
+from psmconfidence.formats.spectra.scans import read_scans
 from psmconfidence.methods.curve.step import fit_search
 from psmconfidence.methods.features.peptides import Peptides
 from psmconfidence.methods.features.precursor import precursors
@@ -20,7 +21,6 @@ from psmconfidence.recalibration.mass_drift import (
     fit_drift,
     robust_spread,
 )
-from psmconfidence.recalibration.scan_matching import matched_scans, spectra_files, times
 from psmconfidence.search.decoys import find_decoys
 from psmconfidence.search.hits import Search, prepare
 from psmconfidence.search.scoring import score_groups

@@ -16,11 +16,11 @@ from psmconfidence.formats.documents import (
     write_documents,
 )
 from psmconfidence.formats.outputs import Outputs
+from psmconfidence.formats.spectra.matching import SCAN_NUMBER
 from psmconfidence.formats.summary import as_json
 from psmconfidence.formats.tables.hits import write_tsv
 from psmconfidence.recalibration.analysis import Recalibration, RunFit, recalibrate
 from psmconfidence.recalibration.mass_drift import robust_spread
-from psmconfidence.recalibration.scan_matching import SCAN_NUMBER
 from psmconfidence.search.scoring import wanted_columns
 from psmconfidence.search.separate import as_decoys, paired_spectra
 from psmconfidence.settings import Settings

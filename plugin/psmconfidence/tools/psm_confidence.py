@@ -25,6 +25,14 @@ PARAMETERS = (
         is_list=True,
         formats=shared.IN.formats,
     ),
+    Parameter(
+        "in_spectra",
+        "input-file",
+        "For -method rescore: the spectra, one mzML or MGF for each run. They are matched to runs"
+        " by file name, or else taken in order.",
+        is_list=True,
+        formats=("mzML", "mgf"),
+    ),
     shared.OUT_TSV,
     shared.OUT_SUMMARY,
     Parameter("out_report", "output-file", "A self-contained page with plots.", formats=("html",)),
@@ -91,6 +99,7 @@ def run_job(options: Options, progress: Progress) -> tuple[Analysis, dict[str, A
         inputs=options["in"],
         outputs=options["out"],
         decoy_inputs=options["in_decoy"],
+        spectra=options["in_spectra"],
         tsv=options["out_tsv"],
         summary=options["out_summary"],
         report=options["out_report"],

@@ -3,6 +3,7 @@
 import re
 from functools import cache
 from string import ascii_uppercase
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,7 @@ def _cleavage_table(enzyme: str) -> Bools:
     import pyopenms
 
     database = pyopenms.ProteaseDB()
-    known = {plain_name(name): name for name in sorted(database.getAllNames())}
+    known = {plain_name(name): name for name in sorted(_enzyme_names(database))}
     rule = re.compile(database.getEnzyme(known.get(plain_name(enzyme), "Trypsin")).getRegEx())
     cuts = np.zeros((256, 256), bool)
     for left in ascii_uppercase:
@@ -50,3 +51,12 @@ def _cleavage_table(enzyme: str) -> Bools:
     # X is any residue in these rules, and a neighbour that the file does not give is taken as one.
     cuts[0], cuts[:, 0] = cuts[ord("X")], cuts[:, ord("X")]
     return cuts
+
+
+def _enzyme_names(database: Any) -> list[str]:
+    try:
+        return list(database.getAllNames())
+    except TypeError:  # before pyopenms 3.6, it fills a list with bytes
+        names: list[bytes] = []
+        database.getAllNames(names)
+        return [name.decode() for name in names]

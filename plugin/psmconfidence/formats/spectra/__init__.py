@@ -1,0 +1,1 @@
+"""Private: files of spectra, and which spectrum a hit belongs to."""
