@@ -1,9 +1,17 @@
 """Finding the score, its direction and its transform."""
 
+import importlib.util
 import math
+import re
+import shlex
+from pathlib import Path
 
+import numpy as np
 import pytest
 
+from psmconfidence.methods.features.engine import EngineColumn, engine_delta
+from psmconfidence.search.unscored import placeholders
+from psmconfidence.table.scores import known_score
 from support.running import annotate
 from support.searches import WRITERS, idxml, idxml_of_runs, idxml_run, mzid, save, simulate
 
@@ -109,3 +117,92 @@ def test_mascot_score_over_its_threshold(tmp_path, threshold, expected):
     path = save(tmp_path, mzid(search, "MS:1001171"))
     rows = annotate(path, tmp_path, "-score", f"Mascot:score-{threshold}").rows
     assert [float(row["score"]) for row in rows[:2]] == expected
+
+
+@pytest.mark.parametrize(
+    ("engine", "main", "better", "option"),
+    [
+        ("Comet", "Comet:xcorr", "MS:1002257", "-score MS:1002257"),
+        ("Comet", "xcorr", "expect", "-score expect"),
+        ("XTandem", "XTandem", "E-Value", "-score E-Value"),
+        ("MSFragger", "hyperscore", "expect", "-score expect"),
+        ("MS-GF+", "MS:1002049", "MS:1002052", "-score MS:1002052"),
+        ("Tide", "xcorr", "exact p-value", "-score 'exact p-value'"),
+    ],
+)
+def test_weak_main_score_names_the_better_one(tmp_path, reference, engine, main, better, option):
+    search = simulate(150)
+    for number, hit in enumerate(hit for hits in search for hit in hits):
+        hit.params, hit.score = {better: hit.score}, 3 - math.log10(hit.score) + number % 3
+    path = save(tmp_path, idxml(search, score=main, higher=True, engine=engine))
+    done = annotate(path, tmp_path)
+    assert option in done.stderr
+    assert q_values(done) != reference
+    chosen = annotate(path, tmp_path, *shlex.split(option))
+    assert q_values(chosen) == reference
+    assert "preferred" not in chosen.stderr
+
+
+def test_no_hint_at_a_weaker_or_derived_score(tmp_path):
+    search = simulate(150)
+    for hit in (hit for hits in search for hit in hits):
+        hit.params = {"MS:1002252": 1, "MS:1001492": 1, "q-value": 1}
+    assert "preferred" not in annotate(save(tmp_path, idxml(search)), tmp_path).stderr
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+@pytest.mark.parametrize(
+    ("name", "higher", "placeholder"),
+    [
+        ("MS:1001492", True, -100),
+        ("MS:1002252", True, -1),
+        ("MS:1002252", True, -999),
+        ("MS:1002252", True, 3.40282e38),
+        ("MS:1002257", False, -1),
+        ("MS:1002257", False, 1.7976931348623157e308),
+    ],
+)
+def test_placeholder_for_unscored(tmp_path, kind, name, higher, placeholder):
+    search = as_points(simulate(300, hits=1)) if higher else simulate(300, hits=1)
+    options = {"score": name} | ({"higher": higher} if kind == "idXML" else {})
+    without = annotate(save(tmp_path, WRITERS[kind](search[60:], **options)), tmp_path)
+    expected = q_values(without)
+    for (hit,) in search[:60]:
+        hit.score = placeholder
+    done = annotate(save(tmp_path, WRITERS[kind](search, **options)), tmp_path)
+    assert q_values(done)[60:] == expected
+    assert set(q_values(done)[:60]) <= {"", "1"}
+    assert "60 of 300 hits" in done.stderr
+    assert "unscored" in done.stderr
+
+
+@pytest.mark.parametrize("values", [[-1, 0, 1, 7], [-1, -0.4, 2.5], [-100, -93, 50, 210]])
+def test_round_values_within_the_range_are_scores(values):
+    assert not placeholders(known_score("MS-GF:RawScore"), np.array(values, float)).any()
+
+
+def test_score_that_is_unscored_throughout_gives_way(tmp_path, reference):
+    search = simulate(150)
+    for hit in (hit for hits in search for hit in hits):
+        hit.params = {"MS:1001492": -100}
+    assert q_values(annotate(save(tmp_path, mzid(search)), tmp_path)) == reference
+
+
+def test_every_psm_score_with_a_direction_in_the_vocabulary_is_known():
+    package = Path(importlib.util.find_spec("pyopenms").origin).parent
+    terms = (package / "share" / "OpenMS" / "CV" / "psi-ms.obo").read_text("utf-8").split("[Term]")
+    directed = {
+        re.search(r"id: (\S+)", term)[1]: "has_order MS:1002108" in term
+        for term in terms
+        if "has_order" in term and "is_a: MS:1001143" in term and "is_obsolete" not in term
+    }
+    directed.pop("MS:1003419", None)  # a rank
+    directed["MS:1002995"] = False  # a PEP, whatever the vocabulary says
+    assert len(directed) > 20
+    known = {term: kind.higher_is_better for term in directed if (kind := known_score(term))}
+    assert known == directed
+
+
+def test_sages_delta_is_the_engines_delta():
+    values = np.arange(3.0)
+    assert engine_delta([EngineColumn("SAGE:ln(delta_next)", values, None)]) is values

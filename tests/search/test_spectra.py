@@ -6,7 +6,7 @@ import re
 import pytest
 
 from support.running import annotate
-from support.searches import WRITERS, idxml, mzid, save, simulate
+from support.searches import WRITERS, idxml, idxml_of_runs, idxml_run, mzid, save, simulate
 
 MZ = "experimentalMassToCharge"
 
@@ -78,6 +78,15 @@ def test_a_target_entry_and_a_decoy_entry(run, kind, mz, rt):
     assert "once for the targets and once for the decoys" in done.stderr
     assert done.summary["verdict"] == "ok"
     assert best_hits(done) == best_hits(run(idxml(joined)))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_target_run_and_a_decoy_run_in_one_file(run, order):
+    targets, decoys, joined = halves()
+    runs = idxml_run(targets), idxml_run(decoys[:260], prefix="D_")
+    done = run(idxml_of_runs(*runs[::order]))
+    assert done.summary["verdict"] == "ok"
+    assert best_hits(done) == best_hits(run(idxml(joined[:260] + targets[260:])))
 
 
 @pytest.mark.parametrize("kind", WRITERS)

@@ -45,7 +45,7 @@ def pooled_score(psms: Psms, decoys: Decoys, settings: Settings, notes: Notes) -
     # Only the PEPs of PSMConfidence are known to count false matches well enough.
     may_do_without = stated is not None and fields.CURVE_POSTERIOR.name in psms.parameter_names
     for group in groups:
-        search, rank[group.rows] = prepare(psms, group, decoys.label, None, notes)
+        search, rank[group.rows] = prepare(psms, group, decoys.label, None, notes, decoys.shared)
         raw[group.rows], rows = group.raw, search.rows
         if may_do_without and not search.has_enough_decoys:
             has_decoys, found = False, _by_stated_pep(search, raw, notes)

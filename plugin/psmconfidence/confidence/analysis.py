@@ -51,7 +51,7 @@ def analyse(psms: Psms, settings: Settings, pairing: Ints | None = None) -> Anal
     }
     fits = []
     for group in groups:
-        search, rank[group.rows] = prepare(psms, group, decoys.label, pairing, notes)
+        search, rank[group.rows] = prepare(psms, group, decoys.label, pairing, notes, decoys.shared)
         raw_score[group.rows] = group.raw
         fit = fit_method(search, settings, notes)
         fits.append(fit)

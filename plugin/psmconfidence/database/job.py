@@ -17,10 +17,10 @@ from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.summary import as_json
 from psmconfidence.formats.tables.columns import columns_tsv
 from psmconfidence.notes import Notes
-from psmconfidence.search.decoys import Marker, find_decoys
+from psmconfidence.search.decoy_proteins import pair_decoys
 from psmconfidence.settings import DatabaseSettings, DecoySettings
-from psmconfidence.table.psms import UNLABELLED, Psms
-from psmconfidence.table.texts import Texts
+from psmconfidence.table.markers import Marker
+from psmconfidence.table.psms import UNLABELLED
 
 _TOLERATED_SHARED = 0.01
 _FEWEST_BASES = 200  # in fewer letters, a protein may be all A, C, G and T by chance
@@ -47,8 +47,9 @@ def run_database_job(files: DatabaseFiles, settings: DatabaseSettings) -> dict[s
         entrapments = _entrapments(targets, files, enzyme, settings, notes)
         searched = targets + entrapments
         sequences = make_decoys(_sequences(searched), settings.design, enzyme, settings.seed)
+        marker = Marker(settings.decoy_string, settings.decoy_string_position)
         decoys = [
-            Protein(_decoy_name(protein.accession, settings), protein.description, sequence)
+            Protein(marker.added_to(protein.accession), protein.description, sequence)
             for protein, sequence in zip(searched, sequences, strict=True)
         ]
         with outputs.open(files.output) as file:
@@ -106,10 +107,10 @@ def _read(paths: Sequence[str], settings: DatabaseSettings, notes: Notes) -> lis
 
 def _refuse_decoys(path: str, accessions: list[str], settings: DatabaseSettings) -> None:
     """Decoys of decoys would be the targets again. Detects what PSMConfidence would."""
-    names, none, no_text = sorted(set(accessions)), np.zeros(0, np.int32), Texts.of([])
+    names = sorted(set(accessions))
     unlabelled = np.full(len(names), UNLABELLED, np.int8)
-    table = Psms([], none, no_text, none, no_text, none, none, {}, names, unlabelled, none, none)
-    marked = np.flatnonzero(find_decoys(table, DecoySettings(), Notes()).protein_is_decoy).tolist()
+    found = pair_decoys(names, unlabelled, DecoySettings(), Notes())
+    marked = np.flatnonzero(found.is_decoy).tolist()
     marked += Marker(settings.decoy_string, settings.decoy_string_position).targets_of(names)
     if marked:
         raise UnsuitableDataError(
@@ -139,12 +140,6 @@ def _entrapments(
 
 def _sequences(proteins: list[Protein]) -> list[str]:
     return [protein.sequence for protein in proteins]
-
-
-def _decoy_name(accession: str, settings: DatabaseSettings) -> str:
-    if settings.decoy_string_position == "prefix":
-        return settings.decoy_string + accession
-    return accession + settings.decoy_string
 
 
 def _compare(

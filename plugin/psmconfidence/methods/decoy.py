@@ -14,19 +14,24 @@ from psmconfidence.table.arrays import Bools, Floats
 
 def estimate(case: Case) -> Estimates:
     search, settings = case.search, case.settings
-    case.optional_curve()
+    curve = case.optional_curve()
     if not search.decoy_count:
         raise UnsuitableDataError(
             f"{search.files}: no spectrum's best hit is a decoy, and -method {settings.method}"
             " needs decoys. Name their marker with -decoy_string, or use -method curve."
         )
-    return by_decoys(search, settings.decoy_offset, settings.decoy_separate, case.notes)
+    confident = 0
+    if curve and not curve.doubts:
+        confident = int((search.winner & ~search.is_decoy & (curve.values.q_value <= 0.01)).sum())
+    return by_decoys(search, settings.decoy_offset, settings.decoy_separate, case.notes, confident)
 
 
-def by_decoys(search: Search, offset: int, separate_rule: str, notes: Notes) -> Estimates:
+def by_decoys(
+    search: Search, offset: int, separate_rule: str, notes: Notes, confident: int = 0
+) -> Estimates:
     """For a search that has decoys. Checks that they are fair."""
     if not (search.separate and separate_rule == "pi0"):
-        check_decoys(search, notes)
+        check_decoys(search, notes, confident)
         return by_competition(search.score, search.is_decoy, search.winner, offset)
     targets, decoys = (search.score[search.top & (search.is_decoy == side)] for side in (0, 1))
     pi0 = false_share(targets, decoys)

@@ -68,7 +68,8 @@ def recalibrate(
     """`acquisition` gives each run the run whose correction it takes; its own, or its twin's."""
     notes = Notes()
     groups = score_groups(psms, settings, notes)
-    label = find_decoys(psms, settings, notes).label
+    decoys = find_decoys(psms, settings, notes)
+    label = decoys.label
     peptides = Peptides.of(psms)
     found = precursors(psms, peptides)
     if lacking := int(np.isnan(found.error).sum()):
@@ -81,7 +82,7 @@ def recalibrate(
     raw_score, confident = np.full(len(psms), np.nan), np.zeros(len(psms), bool)
     rank = np.arange(len(psms)) - np.searchsorted(psms.spectrum, psms.spectrum) + 1
     for group in groups:
-        search, rank[group.rows] = prepare(psms, group, label, pairing, notes)
+        search, rank[group.rows] = prepare(psms, group, label, pairing, notes, decoys.shared)
         raw_score[group.rows], confident[search.rows] = (
             group.raw,
             _confident(search, settings.psm_fdr, notes),

@@ -5,29 +5,31 @@ import numpy as np
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.notes import Notes
 from psmconfidence.search.hits import Search
-from psmconfidence.table.arrays import Bools
+from psmconfidence.table.arrays import Bools, Ints
 
 # At a share of 0.4, the q-values are too low by a third.
 _LOWEST_FAIR_SHARE = 0.4
 _STANDARD_ERRORS = 2.3
 # Unfiltered searches hardly ever have fewer decoys, so these get no benefit of the doubt.
 _LOOSEST_USUAL_FILTER = 0.05
+_MANY_AT_THE_TOP = 0.25
 _FEWEST_TO_JUDGE = 30
 _EXPECTED_TO_MISS = 10
 
 
-def check_decoys(search: Search, notes: Notes) -> None:
-    """For a competition, whether the engine held it or we do."""
+def check_decoys(search: Search, notes: Notes, confident: int = 0) -> None:
+    """For a competition, whether the engine held it or we do.
+
+    `confident` counts the targets that a sound decoy-free fit accepts. A blank run has none.
+    """
     if search.separate:
         _check_pairing(search, notes)
     else:
         _check_runs(search, notes)
-    winners = np.flatnonzero(search.winner)
-    order = winners[np.lexsort((search.tie_break[winners], search.score[winners]))]
-    _check_balance(search.is_decoy[order], search.score_type.name, notes)
+    _check_balance(search.is_decoy[_worst_first(search)], search.score_type.name, confident, notes)
 
 
-def _check_balance(is_decoy: Bools, score: str, notes: Notes) -> None:
+def _check_balance(is_decoy: Bools, score: str, confident: int, notes: Notes) -> None:
     """`is_decoy` runs from the worst score to the best."""
     # As many false targets as decoys are expected, so these PSMs are the worse half of the false.
     size = min(max(_FEWEST_TO_JUDGE, int(is_decoy.sum())), len(is_decoy) // 2)
@@ -36,10 +38,18 @@ def _check_balance(is_decoy: Bools, score: str, notes: Notes) -> None:
     worst, best = is_decoy[:size].mean(), is_decoy[-size:].mean()
     margin = _STANDARD_ERRORS * 0.5 / np.sqrt(size)
     beyond_chance = abs(worst - 0.5) > margin or is_decoy.mean() <= _LOOSEST_USUAL_FILTER
+    not_blank = confident >= _FEWEST_TO_JUDGE or worst - best > 2 * margin
     if best > worst + np.sqrt(2) * margin:
         notes.doubt(
             f"Decoys score better than targets on {score}. The direction is probably the other"
             " one: set -score_direction."
+        )
+    elif _share_at_the_top(is_decoy) >= _MANY_AT_THE_TOP and not_blank:
+        notes.doubt(
+            f"{is_decoy[-_top_size(is_decoy) :].mean():.0%} of the best-scoring hits are decoys, so"
+            " correct matches count as decoys and the q-values are far too high. Usually the"
+            " database held decoys already and the engine made decoys of decoys, which are the"
+            " targets again. Search with one set of decoys."
         )
     elif worst < _LOWEST_FAIR_SHARE and beyond_chance:
         notes.doubt(
@@ -54,8 +64,23 @@ def _check_balance(is_decoy: Bools, score: str, notes: Notes) -> None:
         )
 
 
+def _top_size(is_decoy: Bools) -> int:
+    return max(_FEWEST_TO_JUDGE, len(is_decoy) // 20)
+
+
+def _share_at_the_top(is_decoy: Bools) -> float:
+    """A search with few correct matches still has them at the very top."""
+    sizes = (_FEWEST_TO_JUDGE, _top_size(is_decoy))
+    return float(min(is_decoy[-size:].mean() for size in sizes))
+
+
+def _worst_first(search: Search) -> Ints:
+    winners = np.flatnonzero(search.winner)
+    return winners[np.lexsort((search.tie_break[winners], search.score[winners]))]
+
+
 def _check_runs(search: Search, notes: Notes) -> None:
-    run = search.psms.run[search.rows[search.winner]]
+    run = search.psms.spectrum_run[search.spectrum[search.winner]]
     is_decoy = search.is_decoy[search.winner]
     expected = np.bincount(run) * is_decoy.mean()
     bare = np.flatnonzero((np.bincount(run, is_decoy) == 0) & (expected >= _EXPECTED_TO_MISS))

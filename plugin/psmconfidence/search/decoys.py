@@ -1,49 +1,19 @@
-"""Tell decoys from targets, and pair each decoy protein with its target."""
+"""Tell decoy hits from target hits, by labels, accessions and what the file declares."""
 
-import re
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from psmconfidence.notes import Notes
+from psmconfidence.search.declared import declared_decoys
+from psmconfidence.search.decoy_proteins import pair_decoys
 from psmconfidence.settings import DecoySettings
-from psmconfidence.table.arrays import Bools, Ints
-from psmconfidence.table.psms import DECOY, TARGET, UNLABELLED, Psms, merge_labels
+from psmconfidence.table.arrays import Bools, Ints, find_sorted
+from psmconfidence.table.markers import Marker
+from psmconfidence.table.psms import DECOY, TARGET, UNLABELLED, Psms, isobaric_keys, merge_labels
 
-_WORDS = r"(?:decoy|reversed?|rev|shuffled?|random|xxx|dec|rnd)"
-_PREFIX = re.compile(
-    rf"^(?:(?i:[#_]*(?:id_)?{_WORDS}(?:_{_WORDS})?[#_:|-]+)|RRRRR|Rnd\d|(?:rev|decoy|DECOY)(?=[A-Z]))",
-    re.MULTILINE,
-)
-_SUFFIX = re.compile(rf"(?i:[_:.-]{_WORDS})(?=\|?$)", re.MULTILINE)
-_FIRST_WORD = re.compile(r"^[#_]*[A-Za-z]+[#_:-]+", re.MULTILINE)
-# Real proteins may be named REV_HV1H2, so a marker with no other support must be common.
-_COMMON_SHARE, _COMMON_COUNT = 0.02, 3
-_LONGEST_MARKER = 40
-
-
-@dataclass(frozen=True)
-class Marker:
-    text: str
-    position: str  # prefix or suffix
-
-    def __str__(self) -> str:
-        return f"{self.position} '{self.text}'"
-
-    def targets_of(self, accessions: list[str]) -> dict[int, str]:
-        """For each accession that carries the marker, its name without it."""
-        text, size = self.text, len(self.text)
-        if self.position == "prefix":
-            return {
-                row: name[size:] for row, name in enumerate(accessions) if name.startswith(text)
-            }
-        endings = (text, text + "|")  # generic|NAME_REVERSED|
-        return {
-            row: "".join(name.rpartition(text)[::2])
-            for row, name in enumerate(accessions)
-            if name.endswith(endings)
-        }
+# Reversing or shuffling makes a few percent of short peptides again, and never most.
+_MOST_SHARED, _FEWEST_TO_JUDGE = 0.5, 10
 
 
 @dataclass(frozen=True)
@@ -52,6 +22,9 @@ class Decoys:
     protein_is_decoy: Bools
     matched_target: Ints | None  # a decoy protein's target or -1; None when no pair was found
     description: str
+    markers: list[Marker] = field(default_factory=list)
+    # One entry a hit: found in the decoy database, but a target, as its peptide is in both.
+    shared: Bools | None = None
 
 
 def find_decoys(psms: Psms, settings: DecoySettings, notes: Notes) -> Decoys:
@@ -60,23 +33,28 @@ def find_decoys(psms: Psms, settings: DecoySettings, notes: Notes) -> Decoys:
     # Only decoy proteins hold a decoy peptide, whereas a target peptide may be in both kinds.
     by_hits[psms.link_protein[psms.label[psms.link_hit] == DECOY]] = DECOY
     protein_label = np.where(psms.protein_label == UNLABELLED, by_hits, psms.protein_label)
-    place = dict(zip(psms.accessions, range(count), strict=True))
-    markers = _markers(psms.accessions, protein_label, place, settings, notes)
-
-    marked, matched_target = np.zeros(count, bool), np.full(count, -1)
-    for marker in markers:
-        targets = marker.targets_of(psms.accessions)
-        marked[list(targets)] = True
-        matched_target[list(targets)] = [place.get(name, -1) for name in targets.values()]
+    declared = declared_decoys(psms, notes)
+    protein_label[declared] = DECOY
+    proteins = pair_decoys(psms.accessions, protein_label, settings, notes)
+    marked = proteins.marked | declared
     protein_label[marked] = DECOY
-    if markers:
+    if marked.any():
         protein_label[protein_label == UNLABELLED] = TARGET
 
     label = _hit_labels(psms, protein_label, marked, notes)
+    if not (label == DECOY).any():
+        _warn_of_missing_decoys(psms, notes)
+        label = np.full(len(psms), TARGET, np.int8)
+    shared = _in_both_databases(psms, label, notes)
+    if shared is not None:
+        label[shared] = TARGET
     sources = ["labels in the file"] if (psms.label == DECOY).any() else []
-    sources += [f"accession {marker}" for marker in markers]
-    paired = matched_target if (matched_target >= 0).any() else None
-    return Decoys(label, protein_label == DECOY, paired, " and ".join(sources) or "none found")
+    sources += [f"accession {marker}" for marker in proteins.markers]
+    sources += ["the file's declaration"] if (declared & ~proteins.marked).any() else []
+    description = " and ".join(sources) or "none found"
+    return Decoys(
+        label, proteins.is_decoy, proteins.matched_target, description, proteins.markers, shared
+    )
 
 
 def _hit_labels(psms: Psms, protein_label: Ints, marked: Bools, notes: Notes) -> Ints:
@@ -90,83 +68,41 @@ def _hit_labels(psms: Psms, protein_label: Ints, marked: Bools, notes: Notes) ->
             " count as decoys."
         )
     label[only_marked] = DECOY
-    if not (label == DECOY).any():
-        return np.full(len(psms), TARGET, np.int8)
     return label
 
 
-def _markers(
-    accessions: list[str],
-    stated: Ints,
-    place: dict[str, int],
-    settings: DecoySettings,
-    notes: Notes,
-) -> list[Marker]:
-    if settings.decoy_string:
-        position = settings.decoy_string_position
-        positions = ("prefix", "suffix") if position == "auto" else (position,)
-        options = [Marker(settings.decoy_string, position) for position in positions]
-        best = max(options, key=lambda marker: len(marker.targets_of(accessions)))
-        if best.targets_of(accessions):
-            return [best]
-        notes.warn(f"No accession has the decoy string '{settings.decoy_string}'.")
-    listing = "\n".join(accessions)
-    found = Counter(Marker(text, "prefix") for text in _PREFIX.findall(listing))
-    tails = "\n".join({name[-11:] for name in accessions})  # searching whole names is slow
-    found.update(Marker(text, "suffix") for text in _SUFFIX.findall(tails))
-    markers = [marker for marker in found if _is_credible(marker, accessions, stated, place)]
-    if markers:
-        return sorted(markers, key=str)
-    if (stated == DECOY).any():
-        return _shared_affix(accessions, stated, place)
-    _warn_of_unknown_marker(listing, accessions, place, notes)
-    return []
+def _warn_of_missing_decoys(psms: Psms, notes: Notes) -> None:
+    if run := next((run for run in psms.runs if run.declares_decoys), None):
+        notes.warn(
+            f"{run.file} says that decoys were searched, but no hit is known as one. They were"
+            " removed, or their marker is unusual: name it with -decoy_string."
+        )
 
 
-def _is_credible(
-    marker: Marker, accessions: list[str], stated: Ints, place: dict[str, int]
-) -> bool:
-    targets = marker.targets_of(accessions)
-    return bool(targets) and (
-        "decoy" in marker.text.lower()
-        or bool((stated[list(targets)] == DECOY).any())
-        or any(name in place for name in targets.values())
-        or len(targets) >= max(_COMMON_COUNT, _COMMON_SHARE * len(accessions))
+def _in_both_databases(psms: Psms, label: Ints, notes: Notes) -> Bools | None:
+    """The decoy hits whose peptide is also a target hit. No spectrum tells I from L."""
+    peptide, is_decoy = psms.peptide, label == DECOY
+    if not is_decoy.any():
+        return None
+    example = np.zeros(peptide.max() + 1, np.int64)
+    example[peptide] = np.arange(len(psms))
+    keys = isobaric_keys(psms.sequence[example])
+    targets, decoys = np.zeros((2, len(example)), bool)
+    targets[peptide[label == TARGET]], decoys[peptide[is_decoy]] = True, True
+    both = decoys & (psms.sequence.lengths[example] > 0)
+    both[both] = find_sorted(keys[both], np.sort(keys[targets]))
+    if not (count := int(both.sum())):
+        return None
+    if count >= _FEWEST_TO_JUDGE and count > _MOST_SHARED * decoys.sum():
+        notes.doubt(
+            f"{count} of {int(decoys.sum())} decoy peptides are target peptides too. They stay"
+            " decoys, which is right for decoy spectra of a library. If sequences were searched,"
+            " the decoy database repeats the targets: make it again."
+        )
+        return None
+    shared: Bools = is_decoy & both[peptide]
+    notes.warn(
+        f"{int(shared.sum())} decoy hits have the peptide of a target hit, with I taken for L."
+        " They count as targets."
     )
-
-
-def _shared_affix(accessions: list[str], stated: Ints, place: dict[str, int]) -> list[Marker]:
-    """The file labels its decoys: find the affix whose removal gives the most target names."""
-    decoys = [accessions[row] for row in np.flatnonzero(stated == DECOY)]
-    start = _common_start(decoys)
-    end = _common_start([name[::-1] for name in decoys])[::-1]
-    options = [Marker(start[:size], "prefix") for size in range(1, len(start) + 1)]
-    options += [Marker(end[-size:], "suffix") for size in range(1, len(end) + 1)]
-
-    def pairs(marker: Marker) -> int:
-        targets = marker.targets_of(accessions)
-        if (stated[list(targets)] == TARGET).any():
-            return 0
-        return sum(name in place for name in targets.values())
-
-    best = max(options, key=pairs, default=None)
-    return [best] if best and pairs(best) else []
-
-
-def _common_start(names: list[str]) -> str:
-    start, last = min(names)[:_LONGEST_MARKER], max(names)
-    while not last.startswith(start):
-        start = start[:-1]
-    return start
-
-
-def _warn_of_unknown_marker(
-    listing: str, accessions: list[str], place: dict[str, int], notes: Notes
-) -> None:
-    for text, count in Counter(_FIRST_WORD.findall(listing)).most_common(3):
-        names = Marker(text, "prefix").targets_of(accessions).values()
-        if count >= 0.1 * len(accessions) and sum(name in place for name in names) >= _COMMON_COUNT:
-            notes.doubt(
-                f"{count} accessions start with '{text}' and some repeat another accession. If"
-                f" they are decoys, give -decoy_string '{text}'; they now count as targets."
-            )
+    return shared

@@ -11,7 +11,7 @@ from psmconfidence.search.left_out import report_left_out
 from psmconfidence.search.scoring import ScoreGroup
 from psmconfidence.search.spectra import find_spectra
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys
-from psmconfidence.table.psms import DECOY, UNLABELLED, Psms
+from psmconfidence.table.psms import DECOY, UNLABELLED, Psms, isobaric_keys
 from psmconfidence.table.scores import ScoreType
 from psmconfidence.table.texts import combine
 
@@ -52,16 +52,32 @@ class Search:
 
 
 def prepare(
-    psms: Psms, group: ScoreGroup, label: Ints, pairing: Ints | None, notes: Notes
+    psms: Psms,
+    group: ScoreGroup,
+    label: Ints,
+    pairing: Ints | None,
+    notes: Notes,
+    shared: Bools | None = None,
 ) -> tuple[Search, Ints]:
-    """The search, and the rank of every hit of the group."""
+    """The search, and the rank of every hit of the group. `shared` is that of Decoys."""
     entry, label = psms.spectrum[group.rows], label[group.rows]
-    spectra = find_spectra(psms, group.rows, label, pairing, notes)
+    searched_as = label if shared is None else np.where(shared[group.rows], DECOY, label)
+    spectra = find_spectra(psms, group.rows, searched_as, pairing, notes)
     spectrum, contest = spectra.spectrum, spectra.contest
     tie_break = combine(psms.sequence_key[group.rows], psms.reference_key[entry])
     tie_break = combine(tie_break, 2 * psms.charge[group.rows].astype(np.int64) + label)
-    rank = ranks(spectrum, group.score, tie_break)
-    winner = (rank if pairing is None else ranks(contest, group.score, tie_break)) == 1
+    usable = ~np.isnan(group.score) & (label != UNLABELLED)
+    merit = group.score
+    if shared is not None:
+        # The decoy half of a separate search is not written, so no target may win there.
+        copies = shared[group.rows]
+        if pairing is None:
+            copies = _beside_their_target(psms, group.rows, spectrum, copies, usable)
+        else:
+            usable &= ~copies
+        merit = np.where(copies, np.nan, merit)
+    rank = ranks(spectrum, merit, tie_break)
+    winner = (rank if pairing is None else ranks(contest, merit, tie_break)) == 1
     report_left_out(psms, group.rows, spectra, group.score, rank == 1, notes)
 
     if unlabelled := int((winner & (label == UNLABELLED)).sum()):
@@ -70,7 +86,6 @@ def prepare(
             f"{unlabelled} best hits have neither a target or decoy label nor a protein that tells."
             " They get no values and are never accepted. Run PeptideIndexer to label them."
         )
-    usable = ~np.isnan(group.score) & (label != UNLABELLED)
     keep = slice(None) if usable.all() else np.flatnonzero(usable)
     search = Search(
         psms,
@@ -85,6 +100,11 @@ def prepare(
         contest[keep],
         tie_break[keep],
     )
+    if not len(search.rows):
+        raise UnsuitableDataError(
+            f"{psms.files_of(group.rows)}: no hit has both a {group.type.name} and a label as a"
+            " target or a decoy. Choose another score with -score, or run PeptideIndexer."
+        )
     if not (search.winner & ~search.is_decoy).any():
         raise UnsuitableDataError(
             f"{psms.files_of(group.rows)}: holds only decoys; no spectrum's best hit is a target."
@@ -96,3 +116,14 @@ def prepare(
             " from wrong. Choose another with -score."
         )
     return search, rank
+
+
+def _beside_their_target(
+    psms: Psms, rows: Ints, spectrum: Ints, shared: Bools, usable: Bools
+) -> Bools:
+    """The shared hits whose spectrum lists the target as well. Only that names its proteins."""
+    near = np.flatnonzero(np.isin(spectrum, spectrum[shared]) & usable)
+    keys = combine(isobaric_keys(psms.sequence[rows[near]]), spectrum[near])
+    beside = np.zeros(len(rows), bool)
+    beside[near] = shared[near] & np.isin(keys, keys[~shared[near]])
+    return beside

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from shlex import quote
 
 import numpy as np
 
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.notes import Notes
+from psmconfidence.search.unscored import placeholders
 from psmconfidence.settings import ScoreSettings
 from psmconfidence.table.arrays import Floats, Ints
 from psmconfidence.table.psms import Psms, Run
@@ -96,6 +98,10 @@ def _choose(
 ) -> tuple[ScoreType, Floats] | None:
     coverage = {key: int(np.isfinite(column[rows]).sum()) for key, column in psms.columns.items()}
     present = {key: _type_of(psms, key, run) for key, count in coverage.items() if count}
+    if not settings.score:
+        present = {
+            key: kind for key, kind in present.items() if _scores_some(psms, rows, key, kind)
+        }
     if threshold := _OVER_THRESHOLD.get(plain_name(settings.score)):
         return _over_threshold(psms, rows, present, threshold)
     if settings.score:
@@ -105,6 +111,8 @@ def _choose(
     if key is None:
         return None
     kind = present[key]
+    if kind and key == run.main_score and not settings.score and not prefer:
+        _hint_at_better_score(psms, run, kind, notes)
     stated = run.higher_is_better if key == run.main_score else None
     if kind is None:
         if stated is None and settings.score_direction == "auto":
@@ -119,6 +127,24 @@ def _choose(
             f" the opposite holds for {kind.name} and was used. Settle it with -score_direction."
         )
     return kind, psms.columns[key][rows]
+
+
+def _scores_some(psms: Psms, rows: Ints, key: str, kind: ScoreType | None) -> bool:
+    values = psms.columns[key][rows]
+    lowest = np.fmin.reduce(values)
+    constant = lowest == np.fmax.reduce(values)
+    return not (kind and constant and placeholders(kind, np.array([lowest]))[0])
+
+
+def _hint_at_better_score(psms: Psms, run: Run, main: ScoreType, notes: Notes) -> None:
+    beside = {key: _type_of(psms, key, run) for key in psms.parameter_names}
+    better = {key: kind for key, kind in beside.items() if kind and kind.is_preferred_to(main)}
+    if better:
+        key = min(better, key=lambda key: (better[key].preference, key))
+        notes.warn(
+            f"The main score {main.name} was used, but the engine's preferred {better[key].name}"
+            f" stands beside it and usually gives more PSMs. Choose it with -score {quote(key)}"
+        )
 
 
 def _named(psms: Psms, run: Run, present: dict[str, ScoreType | None], name: str) -> str | None:
@@ -189,7 +215,13 @@ def _overridden(kind: ScoreType, settings: ScoreSettings) -> ScoreType:
 
 
 def _group(psms: Psms, kind: ScoreType, rows: Ints, raw: Floats, notes: Notes) -> ScoreGroup:
-    score = np.where(np.isfinite(raw), raw, np.nan)
+    unscored = placeholders(kind, raw)
+    score = np.where(np.isfinite(raw) & ~unscored, raw, np.nan)
+    if count := int(unscored.sum()):
+        notes.warn(
+            f"{count} of {len(rows)} hits have a {kind.name} of {raw[unscored].min():g}, which"
+            " stands for 'unscored'. They get no values and are never accepted."
+        )
     if kind.is_logged:
         if (score < 0).any():
             raise UnsuitableDataError(
@@ -201,7 +233,7 @@ def _group(psms: Psms, kind: ScoreType, rows: Ints, raw: Floats, notes: Notes) -
         score = -np.log10(score, out=np.where(score == 0, floor, np.nan), where=score > 0)
     elif not kind.higher_is_better:
         score = -score
-    if missing := int(np.isnan(score).sum()):
+    if missing := int(np.isnan(score).sum()) - count:
         say = notes.doubt if missing > _TOLERATED_MISSING * len(rows) else notes.warn
         say(
             f"{missing} of {len(rows)} hits have a missing, NaN or infinite {kind.name}. They get"

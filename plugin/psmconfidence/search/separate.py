@@ -7,13 +7,14 @@ import numpy as np
 from psmconfidence.table.arrays import Ints
 from psmconfidence.table.psms import DECOY, Psms
 from psmconfidence.table.texts import Texts, combine
+from psmconfidence.table.twins import TWIN_PREFIX
 
 
 def as_decoys(decoys: Psms, targets: Psms) -> Psms:
     """Every hit of the decoy half is a decoy, whatever its label and accession say."""
     accessions = decoys.accessions
     if not set(accessions).isdisjoint(targets.accessions):  # Mascot keeps the targets' names
-        accessions = [f"DECOY_{name}" for name in accessions]
+        accessions = [TWIN_PREFIX + name for name in accessions]
     return replace(
         decoys,
         label=np.full(len(decoys), DECOY, np.int8),
@@ -35,3 +36,22 @@ def paired_spectra(tables: list[Psms]) -> Ints:
         place = np.where(nameless, (np.arange(len(key)) + 1) * len(tables) + number, number % half)
         keys.append(combine(key, place))
     return np.unique(np.concatenate(keys), return_inverse=True)[1]
+
+
+def target_runs(psms: Psms, rows: Ints, label: Ints) -> Ints:
+    """Each run, or for one of only decoys the run in its file that holds the targets."""
+    own = np.arange(len(psms.runs))
+    decoys = np.bincount(psms.run[rows], label == DECOY, len(own))
+    hits = np.bincount(psms.run[rows], minlength=len(own))
+    for number in np.flatnonzero((hits > 0) & (decoys == hits)):
+        run, references = psms.runs[number], psms.reference_key[psms.spectrum_run == number]
+        twins = [
+            other
+            for other in np.flatnonzero((hits > 0) & (decoys == 0))
+            if psms.runs[other].file == run.file
+        ]
+        twins = [k for k in twins if psms.runs[k].spectra_file == run.spectra_file] or twins
+        if len(twins) == 1:
+            theirs = psms.reference_key[psms.spectrum_run == twins[0]]
+            own[number] = twins[0] if np.isin(references, theirs).mean() >= 0.5 else number
+    return own

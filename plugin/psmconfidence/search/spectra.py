@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from psmconfidence.notes import Notes
+from psmconfidence.search.separate import target_runs
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, repeated, starts_of_runs
 from psmconfidence.table.psms import DECOY, NO_TIME, Psms
 from psmconfidence.table.texts import Texts, combine
@@ -52,9 +53,12 @@ def find_spectra(
     """For the hits `rows`, whose labels are `label`."""
     entry = psms.spectrum[rows]
     contest = entry if pairing is None else pairing[entry]
-    if not psms.references_repeat:
+    run = np.arange(len(psms.runs))
+    if pairing is None and len(run) > 1:
+        run = target_runs(psms, rows, label)
+    if not psms.references_repeat and (run == np.arange(len(run))).all():
         return Spectra(entry, contest)
-    key = combine(psms.reference_key, psms.spectrum_run)
+    key = combine(psms.reference_key, run[psms.spectrum_run])
     used = np.bincount(entry, minlength=len(key)) > 0
     again = used & _names_a_spectrum(psms.spectrum_reference)
     again[again] = repeated(key[again])
@@ -68,7 +72,8 @@ def find_spectra(
 
     spectrum = np.arange(len(key))
     within_file = combine(joined.astype(np.uint64), entries.run) if pairing is not None else joined
-    spectrum[again] = entries.number[_first_alike(within_file)]
+    order = np.argsort(entries.is_decoy, kind="stable")  # a target entry stands for its spectrum
+    spectrum[entries.number[order]] = entries.number[order][_first_alike(within_file[order])]
     merged = bool((spectrum[again] != entries.number).any())
     if pairing is None:
         return Spectra(spectrum[entry], spectrum[entry], merged, halves)

@@ -37,6 +37,13 @@ def repeated(keys: Keys) -> Bools:
     return np.isin(keys, ordered[~starts_of_runs(ordered)])
 
 
+def find_sorted(wanted: Keys, ordered: Keys) -> Bools:
+    """Whether each wanted key is among the ordered ones."""
+    if not len(ordered):
+        return np.zeros(len(wanted), bool)
+    return np.equal(ordered.take(np.searchsorted(ordered, wanted), mode="clip"), wanted)
+
+
 def joint_order(first: Floats, second: Floats) -> Floats:
     """One number for each pair that sorts as the pairs do; equal pairs get equal numbers."""
     order = np.lexsort((second, first))

@@ -10,6 +10,7 @@ import numpy as np
 
 from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of, repeated, starts_of_runs
 from psmconfidence.table.texts import Texts, combine
+from psmconfidence.table.twins import decoy_twins, sure_target_links
 
 TARGET, DECOY, UNLABELLED = 0, 1, -1
 IS_DECOY_LABELS = {"true": DECOY, "1": DECOY, "false": TARGET, "0": TARGET}
@@ -27,6 +28,8 @@ class Run:
     higher_is_better: bool | None = None
     enzyme: str = ""
     spectra_file: str = ""
+    decoy_patterns: tuple[str, ...] = ()  # regular expressions that the file gives for decoys
+    declares_decoys: bool = False  # it says that the database held some
 
 
 @dataclass(frozen=True)
@@ -108,9 +111,15 @@ def residues(sequences: Texts) -> Texts:
 
 def isobaric_keys(sequences: Texts) -> Keys:
     """Equal for the same residues, whatever their modifications, with I taken for L."""
-    plain = residues(sequences)
-    plain.data[plain.data == ord("I")] = ord("L")
-    return plain.keys()
+    packed = sequences.compact()
+    data = packed.data[: packed.lengths.sum()]
+    data[data == ord("I")] = ord("L")
+    keys = packed.keys()
+    others = np.flatnonzero(data - np.uint8(ord("A")) > ord("Z") - ord("A"))
+    rows = np.searchsorted(packed.starts, others, side="right") - 1
+    modified = rows[starts_of_runs(rows)]
+    keys[modified] = residues(packed[modified]).keys()
+    return keys
 
 
 def whole_charges(charges: Floats) -> Ints:
@@ -163,10 +172,36 @@ def best_per_protein(columns: Mapping[str, Floats], protein: Ints, count: int) -
 
 
 def concatenate(tables: Sequence[Psms]) -> Psms:
-    """One table of all hits. Proteins with the same accession become one."""
-    if len(tables) == 1:
-        return tables[0]
+    """One table of all hits. Proteins with the same accession become one, unless one is a decoy."""
+    return _with_twins(tables[0] if len(tables) == 1 else _stacked(tables))
 
+
+def _with_twins(psms: Psms) -> Psms:
+    """Every accession stays, because the writers look their files' proteins up by name."""
+    is_decoy, hit, protein = psms.label == DECOY, psms.link_hit, psms.link_protein
+    if not is_decoy.any():
+        return psms
+    sure = sure_target_links(hit, protein, is_decoy, psms.label == TARGET)
+    listed = np.arange(len(psms.accessions))
+    twins = decoy_twins(psms.accessions, listed, protein, is_decoy[hit], sure, may_rename=False)
+    if not twins:
+        return psms
+    accessions, row = number_proteins(twins.names)
+    label = np.where(twins.is_twin, DECOY, psms.protein_label[twins.source])
+    label[twins.source[twins.is_twin]] = TARGET
+    columns = {name: column[twins.source] for name, column in psms.protein_columns.items()}
+    hit, protein = distinct_links(hit, row[twins.link_protein], len(accessions))
+    return replace(
+        psms,
+        accessions=accessions,
+        protein_label=merge_labels(row, label, len(accessions)),
+        link_hit=hit,
+        link_protein=protein,
+        protein_columns=best_per_protein(columns, row, len(accessions)),
+    )
+
+
+def _stacked(tables: Sequence[Psms]) -> Psms:
     def shifted(columns: list[Ints], counts: list[int]) -> Ints:
         shifts = np.cumsum([0, *counts[:-1]]).tolist()
         return np.concatenate([column + by for column, by in zip(columns, shifts, strict=True)])

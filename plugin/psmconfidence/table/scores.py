@@ -25,6 +25,16 @@ class ScoreType:
         """Another tool's statement of confidence rather than a measure of the match."""
         return self.kind in ("error rate", "probability")
 
+    def is_preferred_to(self, other: "ScoreType") -> bool:
+        """Whether the engine that wrote `other` ranks better by this score."""
+        ours, theirs = (plain_name(kind.name.rpartition(":")[0]) for kind in (self, other))
+        if self.is_derived or other.is_derived:
+            return False
+        if other.name.lower().endswith(("xcorr", "hyperscore")) and self.kind == "e-value":
+            return not ours or not theirs or ours == theirs
+        same_engine = ours == theirs or (ours, theirs) == ("tide", "sequest")
+        return same_engine and self.preference < other.preference
+
 
 # Name, kind, then other names and accessions; in order of preference. Names match whatever
 # their case and punctuation, with or without the engine in front, and with OpenMS's _score.
@@ -34,6 +44,10 @@ _SCORES: tuple[tuple[str, Kind, str], ...] = (
     ("Sage:discriminant score", "score", "sage_discriminant_score, SAGE:sage_discriminant_score"),
     ("MS-GF:SpecEValue", "p-value", "MS:1002052, SpecEValue, MSGFDB_SpecEValue, SpecProb"),
     ("MSPathFinder:SpecEValue", "p-value", "MS:1002721"),
+    ("MSPathFinder:EValue", "e-value", "MS:1002722"),
+    ("TopPIC:spectral E-value", "e-value", "MS:1002928, TopPIC:E-value"),
+    ("TopMG:spectral E-value", "e-value", "MS:1002950, TopMG:E-value"),
+    ("ProSight:spectral E-value", "e-value", "MS:1003127, ProSight:E-value"),
     ("Comet:expectation value", "e-value", "MS:1002257, Comet:expect, Comet:e-value"),
     ("X!Tandem:expect", "e-value", "MS:1001330, XTandem:E-Value"),
     ("OMSSA:evalue", "e-value", "MS:1001328, OMSSA, OMSSA:expect"),
@@ -42,10 +56,10 @@ _SCORES: tuple[tuple[str, Kind, str], ...] = (
     ("Mascot:expectation value", "e-value", "MS:1001172, Mascot:EValue, Mascot:expect"),
     ("MS-GF:EValue", "e-value", "MS:1002053, MSGFPlus:EValue"),
     ("ProteinProspector:expectation value", "e-value", "MS:1002045"),
-    ("Tide:combined p-value", "p-value", "combined p-value"),
-    ("Tide:exact p-value", "p-value", "exact p-value"),
-    ("Tide:res-ev p-value", "p-value", "res-ev p-value"),
-    ("Tide:tailor score", "score", "tailor score"),
+    ("Tide:combined p-value", "p-value", "MS:1003364, combined p-value"),
+    ("Tide:exact p-value", "p-value", "MS:1003359, exact p-value"),
+    ("Tide:res-ev p-value", "p-value", "MS:1003363, res-ev p-value"),
+    ("Tide:tailor score", "score", "MS:1003366, tailor score"),
     ("Andromeda:score", "score", "MS:1002338, Andromeda, MaxQuant:score"),
     ("MetaMorpheus:score", "score", "MS:1002827, MetaMorpheus"),
     ("Morpheus:Morpheus score", "score", "MS:1002662, Morpheus:score"),
@@ -76,6 +90,29 @@ _SCORES: tuple[tuple[str, Kind, str], ...] = (
     ("OMSSA:pvalue", "p-value", "MS:1001329"),
     ("MyriMatch:mzFidelity", "score", "MS:1001590, mzFidelity"),
     ("SEQUEST:expectation value", "e-value", "MS:1001159"),
+    ("TopPIC:spectral p-value", "p-value", "MS:1002931, TopPIC:p-value"),
+    ("TopMG:spectral p-value", "p-value", "MS:1002953, TopMG:p-value"),
+    ("ProSight:spectral P-score", "p-value", "MS:1003126"),
+    ("ProSight:spectral C-score", "score", "MS:1003128"),
+    ("MSPathFinder:RawScore", "score", "MS:1002725"),
+    ("MSPepSearch:score", "score", "MS:1002754"),
+    ("SpectraST:dot", "score", "MS:1001417"),
+    ("IdentiPy:RHNS", "score", "MS:1002988"),
+    ("KSDP score", "score", "MS:1003012"),
+    ("Tide:res-ev score", "score", "MS:1003361, res-ev score"),
+    ("Kojak:expectation value", "e-value", "MS:1003415"),
+    ("Kojak:score", "score", "MS:1003414"),
+    ("xi:score", "score", "MS:1002545"),
+    ("Lutefisk:Pr(C)", "score", "MS:1003872"),
+    ("Lutefisk:PevzScr", "score", "MS:1003873"),
+    ("Lutefisk:X-corr", "score", "MS:1003875"),
+    ("Lutefisk:Quality", "score", "MS:1003874"),
+    ("Phenyx:PepPvalue", "p-value", "MS:1001396"),
+    ("SQID:score", "score", "MS:1001887"),
+    ("ZCore:probScore", "score", "MS:1001952"),
+    ("Byonic:Peptide AbsLogProb2D", "score", "MS:1002311"),
+    ("Byonic:Peptide AbsLogProb", "score", "MS:1002309"),
+    ("Byonic:Peptide LogProb", "score", "MS:1002266"),
 )
 # Words that any engine may use. Two engines' scores of such a name are different scores.
 _ANY_ENGINE: tuple[tuple[str, Kind, str], ...] = (
@@ -86,10 +123,41 @@ _ANY_ENGINE: tuple[tuple[str, Kind, str], ...] = (
     ("PEP", "error rate", "Posterior Error Probability, MS:1001493, MS:1002351, MS:1001901"),
     ("Posterior Probability", "probability", "MS:1002357, MS:1001568, Peptide Probability"),
     ("PeptideProphet probability", "probability", "InterProphet probability"),
+    ("Byonic:PEP", "error rate", "MS:1002265"),
+    ("Andromeda:PEP", "error rate", "MS:1002995"),  # the vocabulary's "higher is better" is a slip
     ("PeptideShaker PSM confidence", "probability", "MS:1002467"),
     ("FDRScore", "error rate", "MS:1002355, MS:1002356"),
     ("q-value", "error rate", "qval, FDR, MS:1001491, MS:1002354, MS:1002054"),
+    ("MSPathFinder:QValue", "error rate", "MS:1002723"),
+    ("TopPIC:spectral FDR", "error rate", "MS:1002929"),
+    ("TopMG:spectral FDR", "error rate", "MS:1002951"),
+    ("ProSight:spectral Q-value", "error rate", "MS:1003125"),
 )
+
+# The rest that the PSI-MS vocabulary gives a direction. They are parts of scores, or belong to
+# cross-link engines, so they come last.
+_MINOR: tuple[tuple[str, Kind, str], ...] = (
+    ("PeptideShaker peptide score", "score", "MS:1002468"),
+    ("Byonic:Delta Score", "score", "MS:1002263"),
+    ("Byonic:DeltaMod Score", "score", "MS:1002264"),
+    ("Andromeda:delta score", "score", "MS:1003433"),
+    ("OpenPepXL:score", "score", "MS:1003024"),
+    ("OpenXQuest:combined score", "score", "MS:1002681"),
+    ("OpenXQuest:xcorr xlink", "score", "MS:1002682"),
+    ("OpenXQuest:xcorr common", "score", "MS:1002683"),
+    ("OpenXQuest:match-odds", "score", "MS:1002684"),
+    ("OpenXQuest:intsum", "score", "MS:1002685"),
+    ("OpenXQuest:wTIC", "score", "MS:1002686"),
+    ("SIM-XL score", "score", "MS:1003110"),
+    ("Scout score", "score", "MS:1003408"),
+    ("Kojak:expectation value xlink", "e-value", "MS:1003421"),
+    ("Kojak:score xlink", "score", "MS:1003420"),
+    ("Kojak:delta score", "score", "MS:1003418"),
+    ("Kojak:matched ions", "score", "MS:1003416"),
+    ("Kojak:consecutive matched ions", "score", "MS:1003417"),
+    ("Kojak:matched ions xlink", "score", "MS:1003422"),
+)
+_LOWER_IS_BETTER = ("Byonic:Peptide LogProb", "Scout score")  # although of the kind "score"
 
 # Scores that are never detected where the same engine's preferred one stands beside them.
 GIVES_WAY_TO = {
@@ -108,16 +176,20 @@ def plain_name(name: str) -> str:
     return re.sub(r"[^a-z0-9]", "", name.lower())
 
 
+def _higher_is_better(name: str, kind: Kind) -> bool:
+    return kind in ("score", "probability") and name not in _LOWER_IS_BETTER
+
+
 def _index(table: tuple[tuple[str, Kind, str], ...], first: int) -> dict[str, ScoreType]:
     return {
-        plain_name(alias): ScoreType(name, kind, kind in ("score", "probability"), preference)
+        plain_name(alias): ScoreType(name, kind, _higher_is_better(name, kind), preference)
         for preference, (name, kind, others) in enumerate(table, first)
         for alias in (name, *others.split(", "))
         if alias
     }
 
 
-_BY_NAME = _index(_SCORES, 0)
+_BY_NAME = _index(_SCORES, 0) | _index(_MINOR, len(_SCORES) + len(_ANY_ENGINE))
 _BY_WORD = _index(_ANY_ENGINE, len(_SCORES))
 
 

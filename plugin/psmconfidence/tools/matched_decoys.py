@@ -59,9 +59,9 @@ PARAMETERS = (
     Parameter(
         "decoy_string_position",
         "string",
-        "Where in the accession it stands.",
+        "Where in the accession it stands; infix gives sp|P1_REVERSED|NAME.",
         DatabaseSettings.decoy_string_position,
-        choices=("prefix", "suffix"),
+        choices=("prefix", "suffix", "infix"),
     ),
     Parameter(
         "in_entrapment",

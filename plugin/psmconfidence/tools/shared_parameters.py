@@ -103,9 +103,9 @@ DECOY_STRING = (
     Parameter(
         "decoy_string_position",
         "string",
-        "Where in the accession it stands.",
+        "Where in the accession it stands; infix is anywhere, as in sp|P1_REVERSED|NAME.",
         Settings.decoy_string_position,
-        choices=("auto", "prefix", "suffix"),
+        choices=("auto", "prefix", "suffix", "infix"),
     ),
 )
 

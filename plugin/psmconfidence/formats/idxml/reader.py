@@ -11,6 +11,7 @@ from psmconfidence.formats.document import Request
 from psmconfidence.formats.idxml.document import IdXml
 from psmconfidence.formats.idxml.main_score import before_us, hide_own_values, score_types
 from psmconfidence.formats.idxml.records import ORIGIN_PARAMS, RECORDS, Records, extract
+from psmconfidence.formats.params.declarations import decoy_patterns
 from psmconfidence.formats.params.holders import Holders
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.xml.outline import Node
@@ -31,6 +32,7 @@ from psmconfidence.table.psms import (
     whole_charges,
 )
 from psmconfidence.table.texts import Texts, combine, find
+from psmconfidence.table.twins import decoy_twins, sure_target_links
 
 _LABELS = {"target": TARGET, "target+decoy": TARGET, "decoy": DECOY}
 _CROSS_LINK_PARAMS = ("xl_type", "xl_chain", "sequence_beta")
@@ -72,7 +74,15 @@ def read_idxml(source: Source, request: Request) -> IdXml:
     runs, spectrum_run = _runs(source, root, searches, search, types, shown, found.spectra)
     accessions, protein_row = number_proteins(found.accession.tolist())
     link_hit, protein = _links(source, found, search[spectrum], protein_search)
-    link_hit, link_protein = distinct_links(link_hit, protein_row[protein], len(accessions))
+    label, protein_label = _labels(found.hits), _labels(found.proteins)
+    link_protein = protein_row[protein]
+    if len(accessions) < len(protein_row) and (label == DECOY).any():
+        # A decoy may have a ProteinHit of its own under its target's accession.
+        sure = sure_target_links(link_hit, protein, label == DECOY, label == TARGET)
+        if twins := decoy_twins(accessions, protein_row, protein, (label == DECOY)[link_hit], sure):
+            accessions, row = number_proteins(twins.names)
+            protein_row, link_protein = row[: len(protein_row)], row[twins.link_protein]
+    link_hit, link_protein = distinct_links(link_hit, link_protein, len(accessions))
     protein_columns = _protein_scores(root, found) if request.protein_columns else {}
     psms = Psms(
         runs=runs,
@@ -81,10 +91,10 @@ def read_idxml(source: Source, request: Request) -> IdXml:
         spectrum=spectrum,
         sequence=found.sequence,
         charge=whole_charges(found.charge),
-        label=_labels(found.hits),
+        label=label,
         columns=columns,
         accessions=accessions,
-        protein_label=merge_labels(protein_row, _labels(found.proteins), len(accessions)),
+        protein_label=merge_labels(protein_row, protein_label, len(accessions)),
         link_hit=link_hit,
         link_protein=link_protein,
         parameter_names=found.hits.names,
@@ -146,6 +156,8 @@ def _runs(
     combined = np.ravel_multi_index((search, origin % len(origins), score_type), shape)
     distinct, spectrum_run = np.unique(combined, return_inverse=True)
     enzymes = {node.get("id"): node.get("enzyme") for node in root.all("SearchParameters")}
+    patterns = {node.get("id"): decoy_patterns(node) for node in root.all("SearchParameters")}
+    own_patterns = [decoy_patterns(node) for node in searches]
     runs = []
     for number, merged, code in zip(*np.unravel_index(distinct, shape), strict=True):
         node = searches[number]
@@ -158,6 +170,8 @@ def _runs(
                 higher_is_better=types[code][1],
                 enzyme=enzymes.get(node.get("search_parameters_ref"), ""),
                 spectra_file=_spectra_file(node, origins[merged]),
+                decoy_patterns=patterns.get(node.get("search_parameters_ref"), ())
+                + own_patterns[number],
             )
         )
     return runs or [Run(source.path, "1")], spectrum_run

@@ -6,10 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from psmconfidence.errors import UnsuitableDataError
+from psmconfidence.errors import InputCorruptError, UnsuitableDataError
 from psmconfidence.formats.document import Request
 from psmconfidence.formats.mzid.document import MzIdentMl
 from psmconfidence.formats.mzid.records import RECORDS, RETENTION_TIMES, Records, extract
+from psmconfidence.formats.mzid.refusals import refuse_other_kinds, refuse_version_1_0
+from psmconfidence.formats.params.declarations import (
+    declares_decoys,
+    decoy_patterns,
+    holds_only_decoys,
+)
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.xml.outline import Node
 from psmconfidence.formats.xml.references import follow
@@ -29,32 +35,36 @@ from psmconfidence.table.psms import (
     whole_charges,
 )
 from psmconfidence.table.texts import Texts, find
+from psmconfidence.table.twins import decoy_twins
 
-_CROSS_LINK_TERMS = ("MS:1002511", "MS:1003331")  # the second: noncovalent pairs
-_FINGERPRINT_SEARCH, _MS_MS_SEARCH = "MS:1001081", "MS:1001083"
 _PARAMS = ("cvParam", "userParam")
 
 
 def read_mzid(source: Source, request: Request) -> MzIdentMl:
-    root, found = scan(
-        source,
-        RECORDS,
-        partial(extract, request),
-        request.threads,
-        request.progress,
-        request.checks,
-    )
-    _refuse_other_kinds(source, root, found)
+    try:
+        root, found = scan(
+            source,
+            RECORDS,
+            partial(extract, request),
+            request.threads,
+            request.progress,
+            request.checks,
+        )
+    except InputCorruptError:
+        refuse_version_1_0(source, next(source.chunks()))  # it nests its elements differently
+        raise
+    refuse_other_kinds(source, root, found)
     resolve = partial(follow, source, RECORDS)
     spectrum = found.spectra.rows(found.hits.offsets) - 1
-    accessions, protein_row = number_proteins(found.accession.tolist())
     evidence_sequence = resolve(
         found.evidence_sequence, found.sequence_id.keys(), ("PeptideEvidence", "dBSequence_ref")
     )
     evidence = resolve(
         found.reference, found.evidence_id.keys(), ("PeptideEvidenceRef", "peptideEvidence_ref")
     )
-    hit, stated = found.hits.rows(found.reference_owner), _evidence_labels(found.is_decoy)
+    hit = found.hits.rows(found.reference_owner)
+    stated = _evidence_labels(root, found, evidence_sequence)
+    accessions, protein_row, evidence_sequence = _proteins(found, evidence_sequence, stated)
     label = merge_labels(hit, np.append(stated, UNLABELLED)[evidence], len(spectrum))
     has_protein = np.append(evidence_sequence, -1)[evidence] >= 0
     hit, evidence = hit[has_protein], evidence[has_protein]
@@ -120,26 +130,28 @@ def read_mzid(source: Source, request: Request) -> MzIdentMl:
     )
 
 
-def _refuse_other_kinds(source: Source, root: Node, found: Records) -> None:
-    version = root.get("version")
-    if version.startswith("1.0") or root.name == "mzIdentML":
-        raise UnsuitableDataError(
-            f"{source.path}: is mzIdentML 1.0, which is not supported. Export 1.1, 1.2 or 1.3."
-        )
-    if any(term in found.hits.names for term in _CROSS_LINK_TERMS):
-        raise UnsuitableDataError(
-            f"{source.path}: holds cross-link identifications, whose pairs of peptides need an"
-            " error model of their own. Use a cross-link tool such as xiFDR."
-        )
-    kinds = {p.get("accession") for node in root.all("SearchType") for p in node.children}
-    if _FINGERPRINT_SEARCH in kinds and _MS_MS_SEARCH not in kinds:
-        raise UnsuitableDataError(
-            f"{source.path}: is a peptide mass fingerprint search, which has no scored PSMs"
-        )
+def _proteins(found: Records, sequence: Ints, stated: Ints) -> tuple[list[str], Ints, Ints]:
+    """The accessions, each DBSequence's place among them, and each evidence's DBSequence.
+
+    One that stands for both a target and its decoy is listed once more, for the decoy.
+    """
+    accessions, row = number_proteins(found.accession.tolist())
+    known = sequence >= 0
+    twins = decoy_twins(
+        accessions, row, sequence[known], stated[known] == DECOY, stated[known] == TARGET
+    )
+    if twins:
+        accessions, row = number_proteins(twins.names)
+        found.sequence_id, sequence[known] = found.sequence_id[twins.source], twins.link_protein
+    return accessions, row, sequence
 
 
-def _evidence_labels(is_decoy: Ints) -> Ints:
+def _evidence_labels(root: Node, found: Records, sequence: Ints) -> Ints:
     """A missing isDecoy means false only from a writer that sets it on decoys and nowhere else."""
+    is_decoy = found.is_decoy
+    if decoy_databases := [n.get("id") for n in root.all("SearchDatabase") if holds_only_decoys(n)]:
+        inside = np.isin(found.sequence_database, Texts.of(decoy_databases).keys())
+        is_decoy = np.where(np.append(inside, False)[sequence], DECOY, is_decoy).astype(np.int8)
     if (is_decoy == DECOY).any() and not (is_decoy == TARGET).any():
         return np.where(is_decoy == UNLABELLED, TARGET, is_decoy)
     return is_decoy
@@ -167,6 +179,9 @@ def _runs(source: Source, root: Node, found: Records) -> tuple[list[Run], Ints]:
     in_list = np.searchsorted([node.start for node in lists[1:]], found.spectra.offsets)
     data_ids, data = found.spectra_data.distinct()
     distinct, spectrum_run = np.unique(in_list * len(data_ids) + data, return_inverse=True)
+    databases = list(root.all("SearchDatabase"))
+    patterns = decoy_patterns(*databases, *root.all("AdditionalSearchParams"))
+    has_decoys = any(map(declares_decoys, databases))
     runs = []
     for number, code in zip(*np.divmod(distinct, max(len(data_ids), 1)), strict=True):
         list_id, data_id = lists[number].get("id"), data_ids[code]
@@ -179,6 +194,8 @@ def _runs(source: Source, root: Node, found: Records) -> tuple[list[Run], Ints]:
                 engine=_term_in(software, "SoftwareName"),
                 enzyme=_term_in(protocol, "EnzymeName"),
                 spectra_file=by_id[data_id].get("location") if data_id in by_id else "",
+                decoy_patterns=patterns,
+                declares_decoys=has_decoys,
             )
         )
     return runs or [Run(source.path, lists[0].get("id"))], spectrum_run

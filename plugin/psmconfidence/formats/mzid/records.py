@@ -40,6 +40,7 @@ class Groups:
 class Records:
     sequence_id: Texts
     accession: Texts
+    sequence_database: Keys
     peptides: Peptides
     evidence_id: Texts
     evidence_sequence: Keys
@@ -79,6 +80,7 @@ def extract(request: Request, tags: Tags) -> Records:
     return Records(
         sequences.text("id"),
         sequences.text("accession"),
+        sequences.view("searchDatabase_ref").keys(),
         extract_peptides(tags),
         evidence.text("id"),
         _sequence_references(evidence).keys(),

@@ -53,7 +53,7 @@ def engine_columns(psms: Psms, rows: Ints) -> list[EngineColumn]:
 def engine_delta(columns: list[EngineColumn]) -> Floats | None:
     """The engine's own measure of a hit's lead, for files that hold one hit a spectrum."""
     by_name = {plain_name(column.name.rpartition(":")[2]): column.values for column in columns}
-    for name in ("deltacn", "deltcn", "deltanext", "deltascore"):
+    for name in ("deltacn", "deltcn", "deltanext", "lndeltanext", "deltascore"):
         if name in by_name:
             return by_name[name]
     for own, other in (("hyperscore", "nextscore"), ("rawscore", "denovoscore")):
