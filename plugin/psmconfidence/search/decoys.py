@@ -13,7 +13,7 @@ from psmconfidence.table.markers import Marker
 from psmconfidence.table.psms import DECOY, TARGET, UNLABELLED, Psms, isobaric_keys, merge_labels
 
 # Reversing or shuffling makes a few percent of short peptides again, and never most.
-_MOST_SHARED, _FEWEST_TO_JUDGE = 0.5, 10
+_USUALLY_SHARED, _MOST_SHARED, _FEWEST_TO_JUDGE = 0.03, 0.5, 10
 
 
 @dataclass(frozen=True)
@@ -101,8 +101,9 @@ def _in_both_databases(psms: Psms, label: Ints, notes: Notes) -> Bools | None:
         )
         return None
     shared: Bools = is_decoy & both[peptide]
-    notes.warn(
-        f"{int(shared.sum())} decoy hits have the peptide of a target hit, with I taken for L."
-        " They count as targets."
-    )
+    if shared.sum() > _USUALLY_SHARED * is_decoy.sum():
+        notes.warn(
+            f"{int(shared.sum())} decoy hits have the peptide of a target hit, with I taken for L."
+            " They count as targets."
+        )
     return shared
