@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from psmconfidence._version import VERSION
 from psmconfidence.errors import OutputError, PSMConfidenceError
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.tools import runner
@@ -16,6 +17,7 @@ def _parser(tool_names: list[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "python -m psmconfidence", epilog=f"A tool's name runs it: {', '.join(tool_names)}."
     )
+    parser.add_argument("--version", action="version", version=f"psmconfidence {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True)
     about = "write the CTD, CWL, .ttd and Nextflow module of every tool, and docs/options.md"
     descriptors = commands.add_parser("descriptors", help=about, description=about)

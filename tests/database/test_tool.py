@@ -11,6 +11,7 @@ from support.spellings import ODD_NAME, SAVED_AS
 
 TARGETS = ">sp|P1|ONE Protéine one\nMACDEFGHK\nLMNPQSTVR\n>P2\nMHGFEDCAKWYWYAAAGK\n"
 DECOYS = ">DECOY_sp|P1|ONE Protéine one\nMHGFEDCAKLVTSQPNMR\n>DECOY_P2\nMACDEFGHKWGAAAYWYK\n"
+MORE_INFIXES = ">sp|rev_P3|THREE\nACD\n>sp|rev_P4|FOUR\nACD\n"
 CLEAN = TARGETS.replace("K\nL", "KL")
 
 
@@ -33,6 +34,24 @@ def test_concatenated_and_separate(tmp_path):
 def test_any_way_of_saving_gives_the_same_database(tmp_path, spelling):
     done = build(tmp_path, SAVED_AS[spelling](TARGETS), name=ODD_NAME)
     assert done.out.read_text() == CLEAN + DECOYS
+
+
+def test_a_stray_byte_garbles_no_header(tmp_path):
+    headers = ["A β-galactosidase".encode(), b"B caf\xe9 " + "ü".encode(), b"C\xff x"]
+    content = b"".join(b">" + header + b"\nMACDEFGIKMLGFEDCAK\n" for header in headers)
+    done = build(tmp_path, content, "-out_shared", tmp_path / "shared.tsv")
+    written = done.out.read_bytes().splitlines()[::2]
+    assert written == [start + header for start in (b">", b">DECOY_") for header in headers]
+
+
+def test_infix_decoys_are_made_and_then_known(tmp_path):
+    options = ("-decoy_string", "_REVERSED", "-decoy_string_position", "infix")
+    made = build(tmp_path, TARGETS, *options).out.read_text()
+    assert ">sp|P1_REVERSED|ONE " in made
+    assert ">P2_REVERSED\n" in made
+    for text in (made.partition(">P2_REV")[0], TARGETS + ">sp|rev_P1|ONE\nACD\n" + MORE_INFIXES):
+        assert "already holds decoys" in build(tmp_path, text, expect=11).stderr
+    build(tmp_path, TARGETS + "".join(f">sp|Q{n}|REV_HV1H{n}\nACD\n" for n in range(9)))
 
 
 def test_comments_case_blanks_and_stops_are_tolerated(tmp_path):

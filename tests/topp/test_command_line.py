@@ -6,7 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from psmconfidence._version import VERSION
 from psmconfidence.tools.psm_confidence import TOOL
+from psmconfidence.tools.registry import all_tools
 from psmconfidence.topp.command_line import parse
 from support.running import annotate, run
 
@@ -15,8 +17,7 @@ from support.running import annotate, run
     ("arguments", "code", "said"),
     [
         ("", 6, "no options"),
-        ("-h", 6, "unknown option '-h'"),
-        ("--version", 6, "unknown option"),
+        ("--verbose", 6, "unknown option"),
         ("-psm_frd 0.1", 6, "Did you mean -psm_fdr?"),
         ("stray", 6, "stray text"),
         ("-no_progress true", 6, "takes no value"),
@@ -89,3 +90,12 @@ def test_any_command_line_ends_in_a_topp_code(tmp_path, monkeypatch, arguments):
     monkeypatch.chdir(tmp_path)
     done = run("-in", "absent.idXML", "-out", "out.idXML", *arguments)
     assert done.code in range(1, 8), done.stderr
+
+
+@pytest.mark.parametrize("name", all_tools())
+def test_version_and_short_help(name):
+    tool = all_tools()[name]
+    done = run("--version", tool=tool)
+    assert (done.code, done.stdout) == (0, f"{name} {VERSION}\n")
+    done = run("-h", tool=tool)
+    assert (done.code, done.stdout) == (0, run("--help", tool=tool).stdout)

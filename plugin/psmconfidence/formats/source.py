@@ -82,11 +82,18 @@ class Source:
 
     def text(self) -> str:
         """The whole of a plain-text file. Bytes that are not UTF-8 are read as Windows-1252."""
-        content = b"".join(self.chunks())
-        try:
-            return content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            return content.decode("cp1252", errors="replace")
+        return readable(b"".join(self.chunks())).removeprefix("\ufeff")
+
+
+def readable(content: bytes) -> str:
+    """Line by line, so that one stray byte does not garble the UTF-8 of the other lines."""
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        lines = content.splitlines(keepends=True)
+    if len(lines) == 1:
+        return content.decode("cp1252", errors="replace")
+    return "".join(map(readable, lines))
 
 
 @contextmanager

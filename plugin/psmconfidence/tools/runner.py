@@ -10,15 +10,18 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from psmconfidence._version import VERSION
 from psmconfidence.errors import BadParameterError, MissingParameterError, PSMConfidenceError
+from psmconfidence.formats.outputs import Outputs
 from psmconfidence.topp import process
 from psmconfidence.topp.command_line import parse
 from psmconfidence.topp.console import Console
 from psmconfidence.topp.help import usage
+from psmconfidence.topp.memory import is_out_of_memory, on_native_exit
 from psmconfidence.topp.parameters import Tool
-from psmconfidence.topp.paths import check_paths
+from psmconfidence.topp.paths import check_paths, misleading_names, uses_stdout
 
-INTERNAL_ERROR = 12
+OUT_OF_MEMORY, INTERNAL_ERROR = 8, 12
 
 
 def main(tool: Tool, arguments: Sequence[str] | None = None) -> NoReturn:
@@ -26,7 +29,15 @@ def main(tool: Tool, arguments: Sequence[str] | None = None) -> NoReturn:
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), _interrupt)
-    sys.exit(run(tool, sys.argv[1:] if arguments is None else arguments))
+    with on_native_exit(lambda: _out_of_memory(Console(tool.name))):
+        code = run(tool, sys.argv[1:] if arguments is None else arguments)
+    sys.exit(code)
+
+
+def _out_of_memory(console: Console) -> int:
+    Outputs.discard_all()
+    console.error("out of memory; no output was written. Allow more, or give fewer files.")
+    return OUT_OF_MEMORY
 
 
 def _interrupt(number: int, _: object) -> None:
@@ -38,16 +49,15 @@ def run(tool: Tool, arguments: Sequence[str]) -> int:
     options: dict[str, Any] = {parameter.name: parameter.initial for parameter in tool.stored}
     try:
         _run(tool, arguments, options, console)
-    except PSMConfidenceError as error:
-        console.error(str(error))
-        return error.exit_code
     except KeyboardInterrupt as interrupt:
         console.error("interrupted; no output was written")
         return 128 + int(interrupt.args[0] if interrupt.args else signal.SIGINT)
-    except MemoryError:
-        console.error("out of memory")
-        return PSMConfidenceError.exit_code
     except Exception as error:
+        if is_out_of_memory(error):
+            return _out_of_memory(console)
+        if isinstance(error, PSMConfidenceError):
+            console.error(str(error))
+            return error.exit_code
         if options["debug"] > 0:
             import traceback
 
@@ -62,7 +72,10 @@ def _run(tool: Tool, arguments: Sequence[str], options: dict[str, Any], console:
     if not arguments:
         console.info(usage(tool, advanced=False))
         raise BadParameterError("no options given")
-    if "--help" in arguments or "--helphelp" in arguments:
+    if not {"--version", "-version"}.isdisjoint(arguments):
+        console.info(f"{tool.name} {VERSION}")
+        return
+    if not {"-h", "-help", "--help", "--helphelp"}.isdisjoint(arguments):
         console.info(usage(tool, advanced="--helphelp" in arguments))
         return
     given = parse(tool, arguments)
@@ -82,14 +95,15 @@ def _run(tool: Tool, arguments: Sequence[str], options: dict[str, Any], console:
             )
     options["threads"] = options["threads"] or os.cpu_count() or 1
     check_paths(tool, options, given.get("ini", ""))
-    console.configure(options["log"], progress=not options["no_progress"])
+    console.configure(options["log"], not options["no_progress"], uses_stdout(tool, options))
+    for warning in misleading_names(tool, options):
+        console.warn(warning)
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
         tool.run(options, console)
 
 
 def _write_descriptors(tool: Tool, given: dict[str, Any], options: dict[str, Any]) -> None:
-    from psmconfidence.formats.outputs import Outputs
     from psmconfidence.topp.param_xml import ctd_text, ini_text
 
     with Outputs() as outputs:

@@ -24,8 +24,9 @@ CONTROLS = (
         advanced=True,
         is_list=True,
     ),
-    Parameter("-help", "bool", "Show the options."),
+    Parameter("-help", "bool", "Show the options; so does -h."),
     Parameter("-helphelp", "bool", "Show the advanced options too."),
+    Parameter("-version", "bool", "Show the version."),
 )
 _OPTION = re.compile(r"-[^\d.]")
 

@@ -18,9 +18,10 @@ class Console:
     def __init__(self, tool: str) -> None:
         self._tool = tool
         self._log_path = ""
-        self._shows_bar = self._bar_drawn = False
+        self._shows_bar = self._bar_drawn = self._stdout_is_taken = False
 
-    def configure(self, log_path: str, progress: bool) -> None:
+    def configure(self, log_path: str, progress: bool, stdout_is_taken: bool = False) -> None:
+        self._stdout_is_taken = stdout_is_taken
         self._shows_bar = progress and sys.stderr.isatty()
         if log_path:
             try:
@@ -30,7 +31,7 @@ class Console:
             self._log_path = log_path
 
     def info(self, message: str) -> None:
-        self._say(message, sys.stdout)
+        self._say(message, sys.stderr if self._stdout_is_taken else sys.stdout)
 
     def warn(self, message: str) -> None:
         self._say(f"Warning: {message}", sys.stderr)

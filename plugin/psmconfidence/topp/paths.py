@@ -1,8 +1,10 @@
 """Check a run's file names before any work is done."""
 
 import os
+from collections.abc import Iterator
 
 from psmconfidence.errors import BadParameterError
+from psmconfidence.formats.outputs import STDOUT, open_descriptor
 from psmconfidence.topp.parameters import Options, Parameter, Tool
 
 # As in OpenMS, an unknown suffix passes but a known and wrong one does not.
@@ -10,6 +12,14 @@ _KNOWN_SUFFIXES = frozenset(
     "idxml mzid idparquet mzml mzxml mgf mztab pepxml protxml featurexml consensusxml fasta"  # noqa: SIM905
     " tsv csv json html".split()
 )
+# Formats that no tool here writes under that name. Such a name passes, with a warning.
+_PROMISES = {
+    "a spreadsheet": "xlsx xlsm xlsb xls ods numbers",
+    "a document or picture": "pdf docx doc pptx rtf png jpg jpeg svg tif tiff",
+    "a packing other than .gz": "zip bz2 xz zst 7z rar tar tgz lz4 gzip",
+    "a binary table": "parquet feather arrow h5 hdf5 rds rdata pkl pickle npz sqlite db",
+    "another format": "pin pout sqt mzq mzqc msf pdresult dat oms yaml yml toml",
+}
 
 
 def _paths(parameter: Parameter, options: Options) -> list[str]:
@@ -53,3 +63,30 @@ def _check_suffix(parameter: Parameter, path: str) -> None:
         raise BadParameterError(
             f"{path}: wrong suffix for -{parameter.name}; use {', '.join(parameter.formats)}"
         )
+
+
+def _outputs(tool: Tool, options: Options) -> Iterator[tuple[Parameter, str]]:
+    for parameter in tool.stored:
+        if parameter.kind == "output-file":
+            yield from ((parameter, path) for path in _paths(parameter, options))
+
+
+def uses_stdout(tool: Tool, options: Options) -> bool:
+    return any(open_descriptor(path) == STDOUT for _, path in _outputs(tool, options))
+
+
+def misleading_names(tool: Tool, options: Options) -> Iterator[str]:
+    for parameter, path in _outputs(tool, options):
+        name = os.path.normpath(path).lower().removesuffix(".gz")
+        suffix, formats = os.path.splitext(name)[1][1:], [f.lower() for f in parameter.formats]
+        if not formats or suffix in formats:
+            continue
+        promise = next((what for what, some in _PROMISES.items() if suffix in some.split()), "")
+        natural = {"xml": "idxml", "htm": "html", "fa": "fasta", "faa": "fasta"}.get(suffix)
+        if name.endswith((".pep.xml", ".prot.xml")) or (natural and natural not in formats):
+            promise = "another format"
+        if promise:
+            yield (
+                f"{path}: the name promises {promise}, but -{parameter.name} writes"
+                f" {' or '.join(parameter.formats)}."
+            )
