@@ -5,8 +5,8 @@ import json
 import pytest
 from lxml import html
 
-from psmconfidence.tools.fdr_audit import TOOL
-from support.running import annotate, run
+from support.audits import audit, counts
+from support.running import annotate
 from support.searches import WRITERS, Hit, idxml, save, simulate
 from support.spellings import ODD_NAME, SAVED_AS
 
@@ -22,20 +22,6 @@ ROWS = [
     ("FFK", 0.2, 0.9, "B"),
 ]
 TABLE = "peptide\tq-value\tPEP\tproteins\n" + "".join("\t".join(map(str, r)) + "\n" for r in ROWS)
-
-
-def audit(folder, content, *options, name="results.tsv", option="-in", expect=0):
-    source = content if hasattr(content, "exists") else save(folder, content, name)
-    outputs = ("-out_summary", folder / "audit.json", "-out_tsv", folder / "audit.tsv")
-    done = run(option, source, *outputs, *options, "-debug", 1, tool=TOOL)
-    assert done.code == expect, done.stderr
-    done.outputs = [folder / "audit.tsv"]
-    return done
-
-
-def counts(done):
-    levels = done.summary["levels"]
-    return {name: (level["accepted"], level["known_false"]) for name, level in levels.items()}
 
 
 def test_a_worked_case_at_every_level(tmp_path):
@@ -233,3 +219,19 @@ def test_blanks_do_not_make_new_levels(tmp_path):
 )
 def test_a_bad_experiment(tmp_path, content, code, cause):
     assert cause in audit(tmp_path, content, *TRAP, option="-in_experiment", expect=code).stderr
+
+
+def test_outputs_that_do_not_apply_hold_their_header(tmp_path):
+    """KNIME switches every output on."""
+    names = ("anova", "comparisons", "false")
+    options = [word for name in names for word in (f"-out_{name}", tmp_path / f"{name}.tsv")]
+
+    def tables():
+        return [(tmp_path / f"{name}.tsv").read_text().splitlines() for name in names]
+
+    assert "-out_anova does not apply" in audit(tmp_path, TABLE, *TRAP, *options).stdout
+    of_results = tables()
+    audit(tmp_path, "a\trmse\nx\t1\nx\t3\ny\t5\ny\t9\n", *options, option="-in_experiment")
+    assert [len(lines) > 1 for lines in of_results] == [False, False, True]
+    assert [len(lines) > 1 for lines in tables()] == [True, True, False]
+    assert [lines[0] for lines in tables()] == [lines[0] for lines in of_results]

@@ -23,6 +23,8 @@ from scipy import stats
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.table.arrays import Floats
 
+TERM_COLUMNS = ("source", "sum_of_squares", "df", "mean_square", "f", "p_value")
+COMPARISON_COLUMNS = ("source", "first", "second", "difference", "low", "high", "p_value")
 ALPHA = 0.05
 _MOST_COEFFICIENTS = 1000
 _ROUNDING = 1e-9

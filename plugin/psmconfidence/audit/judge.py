@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from psmconfidence.audit.accuracy import WINDOW, Calibration, pep_calibration
+from psmconfidence.audit.false_matches import false_matches, warn_of_contaminants
 from psmconfidence.audit.level import Level
+from psmconfidence.audit.paired import RATIO_TOLERANCE, original_proteins, twin_peptides
 from psmconfidence.audit.results import read_results
 from psmconfidence.audit.truth import Truth
 from psmconfidence.errors import UnsuitableDataError
@@ -16,10 +18,11 @@ from psmconfidence.proteins.merits import CONFIDENT_Q_VALUE
 from psmconfidence.proteins.ranking import indistinguishable
 from psmconfidence.search.decoys import find_decoys
 from psmconfidence.settings import DecoySettings
-from psmconfidence.table.arrays import Bools, Floats, Ints
+from psmconfidence.table.arrays import Bools, Floats, Ints, starts_of_runs
 from psmconfidence.table.psms import DECOY, Psms, concatenate
 
 THRESHOLDS = (0.001, 0.005, 0.01, 0.02, 0.05, 0.1)
+MATCHES_IN_SUMMARY = 100  # of each level
 _WINDOWS_IN_SUMMARY = 200
 
 
@@ -36,6 +39,7 @@ class Audit:
     levels: dict[str, Level]
     calibration: Calibration | None
     summary: dict[str, Any]
+    false_matches: list[dict[str, Any]]  # those accepted at the FDR that is judged
 
 
 def audit_files(paths: Sequence[str], truth: Truth, settings: AuditSettings) -> Audit:
@@ -46,6 +50,8 @@ def audit_files(paths: Sequence[str], truth: Truth, settings: AuditSettings) -> 
     files = psms.files
     decoys = find_decoys(psms, settings.decoys, notes)
     targets = (psms.columns["best"] == 1) & (decoys.label != DECOY)
+    if decoys.shared is not None:  # the tool that is audited reported them as decoys
+        targets &= ~decoys.shared
     links = targets[psms.link_hit] & ~decoys.protein_is_decoy[psms.link_protein]
     hit, protein = psms.link_hit[links], psms.link_protein[links]
     if not len(hit):
@@ -57,11 +63,22 @@ def audit_files(paths: Sequence[str], truth: Truth, settings: AuditSettings) -> 
         notes.warn(f"{unnamed} target PSMs name no protein and are left out.")
 
     levels = _peptide_levels(psms, judged, is_false, truth.ratio(of_proteins=False), notes)
-    if level := _protein_level(psms, hit, protein, absent, truth.ratio(of_proteins=True)):
+    leader = _leaders(psms, hit, protein)
+    if level := _protein_level(psms, hit, protein, leader, absent, truth.ratio(of_proteins=True)):
         levels["protein"] = level
     levels = {name: level for name, level in levels.items() if len(level.reported)}
     if not levels:
         raise UnsuitableDataError(f"{files}: no target has a q-value. Give -column:q_value.")
+    if truth.entrapment_string and abs(truth.entrapment_ratio - 1) <= RATIO_TOLERANCE:
+        original = original_proteins(psms.accessions, truth.entrapment_string)
+        if (original[protein] >= 0).any():
+            twins = {
+                "peptide": twin_peptides(psms, hit, protein, is_false, original),
+                "protein": np.append(leader, -1)[original],
+            }
+            levels |= {k: replace(levels[k], twin=twins[k]) for k in twins if k in levels}
+    matches = false_matches(psms, levels, hit, protein, leader, settings.fdr)
+    warn_of_contaminants(matches, notes)
     if not truth.entrapment_ratio and "psm" in levels:
         notes.warn(
             "False matches to present proteins cannot be seen, so the PSM and peptide figures are"
@@ -73,7 +90,12 @@ def audit_files(paths: Sequence[str], truth: Truth, settings: AuditSettings) -> 
         calibration = pep_calibration(psms.columns["pep"][rows], weights, settings.window)
     summary = _summary(levels, calibration, settings.fdr, notes)
     summary |= {"files": list(paths), "decoy_marker": decoys.description, "truth": _stated(truth)}
-    return Audit(levels, calibration, summary)
+    summary["false_matches"] = [
+        {key: entry[key] for key in entry if key not in ("file", "spectrum")}
+        for name in levels
+        for entry in [entry for entry in matches if entry["level"] == name][:MATCHES_IN_SUMMARY]
+    ]
+    return Audit(levels, calibration, summary, matches)
 
 
 def _stated(truth: Truth) -> dict[str, Any]:
@@ -83,33 +105,41 @@ def _stated(truth: Truth) -> dict[str, Any]:
 def _peptide_levels(
     psms: Psms, judged: Bools, is_false: Bools, ratio: float, notes: Notes
 ) -> dict[str, Level]:
-    def reporting(role: str) -> tuple[Floats, Bools, Ints]:
-        rows = judged & ~np.isnan(psms.columns[role])
-        return psms.columns[role][rows], is_false[rows], psms.peptide[rows]
+    def of_psms(role: str, complete: bool) -> Level:
+        rows = np.flatnonzero(judged & ~np.isnan(psms.columns[role]))
+        reported = psms.columns[role][rows]
+        return Level(reported, is_false[rows], psms.peptide[rows], ratio, True, complete, rows)
 
     levels, complete = {}, bool(np.isfinite(ratio))
     if "q_value" in psms.columns:
-        levels["psm"] = Level(*reporting("q_value"), ratio, True, complete)
+        levels["psm"] = of_psms("q_value", complete)
         if missing := int(judged.sum()) - len(levels["psm"].reported):
             notes.warn(f"{missing} target PSMs have no q-value and are left out.")
     if "proteinsfirst_q_value" in psms.columns:
         # Absent proteins fail the protein cut, so nothing mirrors false matches to accepted ones.
-        levels["proteinsfirst_psm"] = Level(*reporting("proteinsfirst_q_value"), ratio, True, False)
+        levels["proteinsfirst_psm"] = of_psms("proteinsfirst_q_value", False)
     if role := next((key for key in ("peptide_q_value", "q_value") if key in psms.columns), None):
-        level = _merged(*reporting(role), ratio, role != "q_value")
-        levels["peptide"] = replace(level, complete=complete)
+        each = of_psms(role, complete)
+        level = _merged(each.reported, each.is_false, each.cluster, ratio, role != "q_value")
+        spectrum = psms.reference_key[psms.spectrum[each.entry]]
+        order = np.lexsort((spectrum, each.reported, each.cluster))
+        best = each.entry[order[starts_of_runs(each.cluster[order])]]
+        levels["peptide"] = replace(level, complete=complete, best_hit=best)
     return levels
 
 
-def _protein_level(
-    psms: Psms, hit: Ints, protein: Ints, absent: Bools, ratio: float
-) -> Level | None:
-    """Proteins with the same peptides count once, and are false if all of them are absent."""
+def _leaders(psms: Psms, hit: Ints, protein: Ints) -> Ints:
+    """For each protein, the first with the same peptides."""
     q_value = psms.columns.get("q_value", psms.columns.get("proteinsfirst_q_value"))
     confident = np.ones(len(hit), bool) if q_value is None else q_value[hit] <= CONFIDENT_Q_VALUE
-    leader, _ = indistinguishable(
-        psms.peptide[hit], protein, confident, np.zeros(len(absent), bool)
-    )
+    no_decoys = np.zeros(len(psms.accessions), bool)
+    return indistinguishable(psms.peptide[hit], protein, confident, no_decoys)[0]
+
+
+def _protein_level(
+    psms: Psms, hit: Ints, protein: Ints, leader: Ints, absent: Bools, ratio: float
+) -> Level | None:
+    """Proteins with the same peptides count once, and are false if all of them are absent."""
     if (stated := psms.protein_columns.get("protein_q_value")) is not None:
         return _merged(-stated[protein], absent[protein], leader[protein], ratio, True)
     if "q_value" not in psms.columns:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import betaincinv
 
 from psmconfidence.audit.accuracy import false_weights, q_value_rmse
+from psmconfidence.audit.paired import paired_false_count
 from psmconfidence.table.arrays import Bools, Floats, Ints
 
 CONFIDENCE = 0.95
@@ -29,10 +30,27 @@ class Level:
     ratio: float  # r; infinite when no false entry is taken to be hidden
     promised: bool  # False when the PSM q-value stands in for one of this level
     complete: bool = True  # False when the combined estimate misses some kind of error
+    best_hit: Ints | None = None  # None for proteins
+    twin: Ints | None = None  # by cluster: that of an entrapment's paired target, or -1
 
     @property
     def weights(self) -> Floats:
         return false_weights(self.is_false, self.ratio)
+
+    @property
+    def entry(self) -> Ints:
+        """The hit, or else the protein, that stands for each entry."""
+        return self.cluster if self.best_hit is None else self.best_hit
+
+    def paired(self, threshold: float) -> float:
+        """NaN where the entrapments are not shuffled twins."""
+        count = int((self.reported <= threshold).sum())
+        if self.twin is None or not count:
+            return np.nan
+        by_cluster = np.full(len(self.twin) + 1, np.inf)
+        by_cluster[self.cluster[~self.is_false]] = self.reported[~self.is_false]
+        twins = by_cluster[self.twin[self.cluster[self.is_false]]]
+        return min(paired_false_count(self.reported[self.is_false], twins, threshold) / count, 1.0)
 
     def at(self, threshold: float) -> dict[str, Any]:
         passes = self.reported <= threshold
@@ -56,6 +74,7 @@ class Level:
             "combined_low": min(low * scale, 1.0),
             "combined_high": min(high * scale, 1.0),
             "outcome": outcome if self.promised else None,
+            "paired": self.paired(threshold),
         }
 
     def errors(self) -> dict[str, float]:

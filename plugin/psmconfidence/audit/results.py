@@ -1,5 +1,6 @@
 """Bring any tool's results into one shape: each spectrum's best hit, with the rates reported."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from psmconfidence.formats.tables.psms import read_psm_table
 from psmconfidence.formats.tables.reported_names import RATES, find_column, names_for
 from psmconfidence.notes import Notes
 from psmconfidence.search.decoys import find_decoys
-from psmconfidence.search.hits import prepare
+from psmconfidence.search.hits import compete
 from psmconfidence.search.scoring import ScoreGroup, score_groups
 from psmconfidence.settings import DecoySettings, ScoreSettings
 from psmconfidence.table.arrays import Bools, Floats, joint_order
@@ -25,6 +26,7 @@ from psmconfidence.table.texts import Texts, find
 # D/T may pass 1 a little; beyond this the column is something else.
 _LARGEST_RATE = 2.0
 _WORST = -1e200
+_MZTAB, _MZTAB_HEAD = re.compile(rb"^MTD\tmzTab-version", re.MULTILINE), 1 << 16
 _BEFORE_MARKUP = b"\xef\xbb\xbf \t\r\n"
 
 
@@ -35,7 +37,13 @@ def read_results(
 
     The protein column protein_q_value is negated, so that joining files keeps the lowest.
     """
-    if next(Source.open(path).chunks(), b"").lstrip(_BEFORE_MARKUP).startswith(b"<"):
+    head = next(Source.open(path).chunks(), b"").lstrip(_BEFORE_MARKUP)
+    if _MZTAB.search(head[:_MZTAB_HEAD]):
+        raise UnsuitableDataError(
+            f"{path}: is mzTab, which holds several tables. Give the mzIdentML or the table of"
+            " PSMs that it was made from."
+        )
+    if is_markup := head.startswith(b"<"):
         wanted = {name for role in RATES for name in names_for(role)}
         wanted |= {plain_name(name) for name in chosen.values() if name}
         request = Request(
@@ -59,7 +67,8 @@ def read_results(
         stated = rates.get("protein_q_value", rates.get("q_value"))
         rates = {} if stated is None else {"protein_q_value": stated}
         # A made-up peptide for each row keeps its proteins together as one group.
-        psms = replace(psms, sequence=Texts.of(f"{path} {row}" for row in range(len(psms))))
+        file = path.encode(errors="replace").hex()
+        psms = replace(psms, sequence=Texts.of(f"{file} {row}" for row in range(len(psms))))
     listed = _listed_q_values(psms)
     if not rates and listed is None:
         raise UnsuitableDataError(
@@ -67,7 +76,7 @@ def read_results(
             f" {', '.join(dict.fromkeys([*psms.parameter_names.values(), *psms.columns]))[:400]}."
             " Name it with -column:q_value, or run PSMConfidence first."
         )
-    best = _best_hits(psms, rates, settings)
+    best = _best_hits(psms, rates, settings) if is_markup else np.ones(len(psms), bool)
     of_hits = rates.pop("protein_q_value", None)
     protein = listed if of_hits is None else _by_protein(psms, of_hits, best, assigned)
     return replace(
@@ -103,7 +112,7 @@ def _rates(psms: Psms, chosen: Mapping[str, str], path: str, notes: Notes) -> di
 
 def _best_hits(psms: Psms, rates: dict[str, Floats], settings: DecoySettings) -> Bools:
     """By the reported rates; ties are settled by the search score, then as PSMConfidence does."""
-    if np.bincount(psms.spectrum).max() == 1:
+    if np.bincount(psms.spectrum).max() == 1 and not psms.references_repeat:
         return np.ones(len(psms), bool)
     merit = np.full(len(psms), _WORST)
     try:
@@ -115,8 +124,8 @@ def _best_hits(psms: Psms, rates: dict[str, Floats], settings: DecoySettings) ->
         if role in rates:
             merit = joint_order(np.nan_to_num(-rates[role], nan=_WORST), merit)
     group = ScoreGroup(ScoreType("q-value", "score", True), np.arange(len(psms)), merit, merit)
-    label = find_decoys(psms, settings, Notes()).label
-    return prepare(psms, group, label, None, Notes())[1] == 1
+    decoys = find_decoys(psms, settings, Notes())
+    return compete(psms, group, decoys.label, None, Notes(), decoys.shared)[1] == 1
 
 
 def _listed_q_values(psms: Psms) -> Floats | None:

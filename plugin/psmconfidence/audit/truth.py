@@ -9,12 +9,16 @@ import numpy as np
 
 from psmconfidence.errors import (
     BadParameterError,
+    InputCorruptError,
     InputEmptyError,
     MissingParameterError,
     UnsuitableDataError,
 )
 from psmconfidence.formats.fasta import read_fasta
 from psmconfidence.formats.source import Source
+from psmconfidence.formats.tables.delimited import TableFile
+from psmconfidence.formats.tables.protein_lists import names_in_line
+from psmconfidence.formats.tables.reported_names import find_column
 from psmconfidence.notes import Notes
 from psmconfidence.table.arrays import Bools
 
@@ -91,24 +95,32 @@ class Truth:
         if self.present_pattern and re.search(self.present_pattern, accession):
             return True
         whole, middle = self._listed
-        return accession in middle or not whole.isdisjoint((accession, *accession.split("|")))
+        first = accession.split(None, 1)[0] if accession.strip() else accession
+        return first in middle or not whole.isdisjoint((accession, first, *first.split("|")))
 
     @cached_property
     def _listed(self) -> tuple[set[str], set[str]]:
         if not self.present_file:
             return set(), set()
         lines = [line.strip() for line in Source.open(self.present_file).text().splitlines()]
+        if any("\0" in line for line in lines):
+            raise InputCorruptError(f"{self.present_file}: is not a text list; save it as text")
         if any(line.startswith(">") for line in lines):
             names = {protein.accession for protein in read_fasta(self.present_file)}
         else:
-            names = {word.strip('"') for line in lines for word in _first_words(line)}
+            names = self._column() or {name for line in lines for name in names_in_line(line)}
         if not (names := names - _DATABASE_TAGS):
             raise InputEmptyError(f"{self.present_file}: lists no protein")
         return names, {name.split("|")[1] for name in names if name.startswith(("sp|", "tr|"))}
 
-
-def _first_words(line: str) -> list[str]:
-    """An accession may hold a comma, so the line counts both up to a blank and up to a comma."""
-    if not line or line.startswith("#"):
-        return []
-    return [line.split()[0], re.split(r"[\s,;]", line)[0]]
+    def _column(self) -> set[str]:
+        """Of a table whose header names the proteins; its other columns may name absent ones."""
+        try:
+            file = TableFile(self.present_file)
+            name = find_column("proteins", {name: name for name in file.header}, {}, file.path)
+            if not name or len(file.header) < 2:
+                return set()
+            cells = file.read([name], name).cells[name]
+        except InputCorruptError:  # a list need not be a table
+            return set()
+        return {name for cell in cells for name in names_in_line(cell)}

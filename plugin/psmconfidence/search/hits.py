@@ -59,6 +59,34 @@ def prepare(
     notes: Notes,
     shared: Bools | None = None,
 ) -> tuple[Search, Ints]:
+    """As `compete`, but refuses what no method can model."""
+    search, rank = compete(psms, group, label, pairing, notes, shared)
+    if not len(search.rows):
+        raise UnsuitableDataError(
+            f"{psms.files_of(group.rows)}: no hit has both a {group.type.name} and a label as a"
+            " target or a decoy. Choose another score with -score, or run PeptideIndexer."
+        )
+    if not (search.winner & ~search.is_decoy).any():
+        raise UnsuitableDataError(
+            f"{psms.files_of(group.rows)}: holds only decoys; no spectrum's best hit is a target."
+            " The decoy half of a separate search belongs in -in_decoy."
+        )
+    if np.ptp(search.score[search.top]) == 0 and search.top.sum() > 1:
+        raise UnsuitableDataError(
+            f"{search.files}: all scores are equal ({group.type.name}), so they cannot tell right"
+            " from wrong. Choose another with -score."
+        )
+    return search, rank
+
+
+def compete(
+    psms: Psms,
+    group: ScoreGroup,
+    label: Ints,
+    pairing: Ints | None,
+    notes: Notes,
+    shared: Bools | None = None,
+) -> tuple[Search, Ints]:
     """The search, and the rank of every hit of the group. `shared` is that of Decoys."""
     entry, label = psms.spectrum[group.rows], label[group.rows]
     searched_as = label if shared is None else np.where(shared[group.rows], DECOY, label)
@@ -100,21 +128,6 @@ def prepare(
         contest[keep],
         tie_break[keep],
     )
-    if not len(search.rows):
-        raise UnsuitableDataError(
-            f"{psms.files_of(group.rows)}: no hit has both a {group.type.name} and a label as a"
-            " target or a decoy. Choose another score with -score, or run PeptideIndexer."
-        )
-    if not (search.winner & ~search.is_decoy).any():
-        raise UnsuitableDataError(
-            f"{psms.files_of(group.rows)}: holds only decoys; no spectrum's best hit is a target."
-            " The decoy half of a separate search belongs in -in_decoy."
-        )
-    if np.ptp(search.score[search.top]) == 0 and search.top.sum() > 1:
-        raise UnsuitableDataError(
-            f"{search.files}: all scores are equal ({group.type.name}), so they cannot tell right"
-            " from wrong. Choose another with -score."
-        )
     return search, rank
 
 

@@ -16,7 +16,6 @@ _COLUMNS = {
     "proteins": "In a table, the list of proteins",
     "decoy": "In a table, the decoy flag",
 }
-_OF_EXPERIMENTS = ("out_anova", "out_comparisons")
 
 PARAMETERS = (
     Parameter(
@@ -35,7 +34,7 @@ PARAMETERS = (
     Parameter(
         "in_present",
         "input-file",
-        "The proteins in the sample: one accession a line, or FASTA.",
+        "The proteins in the sample: a list of accessions, or FASTA.",
         formats=(*_TABLES, "fasta"),
     ),
     Parameter("present_pattern", "string", "A regular expression found in present accessions."),
@@ -59,6 +58,12 @@ PARAMETERS = (
     Parameter("out_report", "output-file", "A self-contained page.", formats=("html",)),
     Parameter("out_anova", "output-file", "An experiment's ANOVA table.", formats=("tsv",)),
     Parameter("out_comparisons", "output-file", "Its multiple comparisons.", formats=("tsv",)),
+    Parameter(
+        "out_false",
+        "output-file",
+        "The PSMs, peptides and proteins within -fdr that were counted as false.",
+        formats=("tsv",),
+    ),
     *shared.DECOY_STRING,
     Parameter("window", "int", "PSMs in a window of the PEP calibration.", 100, minimum=1),
     *(
@@ -89,8 +94,6 @@ def run(options: Options, console: Console) -> None:
         raise BadParameterError("give -in or -in_experiment, not both")
     if not (options["in"] or options["in_experiment"]):
         raise MissingParameterError("give -in or -in_experiment")
-    if options["in"] and paths.keys() & set(_OF_EXPERIMENTS):
-        raise BadParameterError("-out_anova and -out_comparisons need -in_experiment")
 
     from psmconfidence.audit import job as audit_job
     from psmconfidence.audit.experiment import compare_results

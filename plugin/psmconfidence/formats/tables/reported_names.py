@@ -1,6 +1,6 @@
 """The names under which tools report their error rates, best known first."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.table import fields
@@ -19,8 +19,14 @@ _NAMES = {
     # Only in tables:
     "proteins": "proteins, members, proteinIds, protein id, Protein.Group, Majority protein IDs,"
     " protein accession, protein accessions, protein_list, accessions, accession, protein",
+    "further_proteins": "mapped proteins, indistinguishable proteins, alternative proteins,"
+    " other proteins, additional proteins, ambiguity_members",
     "peptide": "modified sequence, full sequence, modified peptide, peptidoform, peptide,"
-    " sequence, peptide sequence, annotated sequence, plain_peptide",
+    " sequence, peptide sequence, annotated sequence, plain_peptide, base sequence,"
+    " stripped sequence",
+    "spectrum": "spectrum, spectrum_reference, spectrum id, specid, psmid, scannr, scan, scannum,"
+    " scan number",
+    "file": "file, filename, specfile, spectrum file, raw file, run",
     "decoy": "is_decoy, decoy, label, target/decoy, reverse, Decoy/Contaminant/Target",
     "rank": "rank",
 }
@@ -29,6 +35,11 @@ RATES = ("q_value", "pep", "peptide_q_value", "proteinsfirst_q_value", "protein_
 
 def names_for(role: str) -> list[str]:
     return [plain_name(name) for name in _NAMES[role].split(",")]
+
+
+def all_columns(role: str, header: Sequence[str]) -> list[str]:
+    """Best known first."""
+    return [name for wanted in names_for(role) for name in header if plain_name(name) == wanted]
 
 
 def find_column(
