@@ -1,17 +1,19 @@
 """What MassRecalibration does for real searches, and how well it removes a drift added to them.
 
-    python -m benchmarks.recalibration.errors FOLDER_OF_SEARCHES
+    python -m benchmarks.recalibration.errors [--data FOLDER]
+
+The data are five public searches in searches/, which docs/validation/data.md lists.
 
 The added drift is 5 + 3 x + 4 x^2 + 6 t ppm, with m/z and time scaled to x and t in [-1, 1]. What
 is left of it is the root mean square change of the corrected errors of the best-scoring PSMs.
 """
 
-import argparse
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks import reference
 from benchmarks.rescoring.data import SEARCHES, SETTINGS, load_search, print_table
 from psmconfidence.formats.spectra.matching import times
 from psmconfidence.recalibration.analysis import Recalibration, recalibrate
@@ -52,9 +54,7 @@ def measure(path: Path) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
+    folder = reference.require(reference.parser(__doc__).parse_args().data, *SEARCHES)
     header = ["Search", "Confident PSMs", "Median before", "Spread before", "Spread held out"]
     header += ["Tolerance", "Within it", "Drift added", "Drift left"]
     # A Percolator table is no input of the tool.

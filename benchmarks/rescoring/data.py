@@ -2,31 +2,56 @@
 
 import csv
 import gzip
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from psmconfidence.confidence.request import request_for
 from psmconfidence.formats.registry import read_document
+from psmconfidence.methods.interface import Case
 from psmconfidence.notes import Notes
 from psmconfidence.search.decoys import find_decoys
 from psmconfidence.search.hits import Search, prepare
 from psmconfidence.search.scoring import score_groups
-from psmconfidence.settings import Settings
+from psmconfidence.settings import Settings, SpectraFiles
 from psmconfidence.table.psms import DECOY, TARGET, Psms, Run
 from psmconfidence.table.texts import Texts
 
-SEARCHES = (
-    "erwinia_comet.idXML.gz",
-    "bsa_comet.idXML.gz",
-    "celegans_msgf.mzid.gz",
-    "pyrococcus_msgf.mzid.gz",
-    "shewanella_msgf.mzid.gz",
-    "yeast_sequest.pin.gz",
+SEARCHES = tuple(
+    f"searches/{name}.gz"
+    for name in (
+        "erwinia_comet.idXML",
+        "bsa_comet.idXML",
+        "celegans_msgf.mzid",
+        "pyrococcus_msgf.mzid",
+        "shewanella_msgf.mzid",
+        "yeast_sequest.pin",
+    )
 )
+# Each with its spectra, and the size of its entrapment database over that of the sample's.
+WITH_SPECTRA = {
+    f"rescoring/{name}_comet.idXML.gz": (f"rescoring/{name.partition('_')[0]}.mzML.gz", ratio)
+    for name, ratio in (
+        ("yeast", 0.46),
+        ("mix24", 18.9),
+        ("hek", 0.51),
+        ("hek_noenz", 0.51),
+        ("shew", 2.14),
+    )
+}
 SETTINGS = Settings(method="rescore")
 _PIN_FEATURES = ("lnrSp", "deltLCn", "deltCn", "Xcorr", "Sp", "IonFrac", "Mass", "lnNumSP")
 _PROTON = 1.007276
+
+
+def name_of(file: str) -> str:
+    return Path(file).name.partition(".")[0]
+
+
+def case_of(search: Search, *spectra: Path, method: str = "rescore") -> Case:
+    files = SpectraFiles([str(path) for path in spectra])
+    return Case(search, replace(SETTINGS, method=method, spectra=files), Notes())
 
 
 def load_search(path: Path) -> Search:

@@ -1,6 +1,8 @@
 """Are the q-values and PEPs of the multi-feature methods true?
 
-    python -m benchmarks.rescoring.honesty FOLDER_OF_SEARCHES
+    python -m benchmarks.rescoring.honesty [--data FOLDER]
+
+The data are the public searches in searches/ and rescoring/ that docs/validation/data.md lists.
 
 Hidden decoys: half of the decoy peptides are relabelled as targets, as in Choi et al. 2008. The
 decoys that are left then estimate how many hidden ones are accepted (a third of all false ones),
@@ -9,17 +11,23 @@ Null data: only the spectra that a decoy won, with their peptides labelled at ra
 No decoys: the parametric model sees the targets alone, and the decoys judge its q-values.
 """
 
-import argparse
 import os
 from dataclasses import fields, replace
 from itertools import pairwise
-from pathlib import Path
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 import numpy as np
 
-from benchmarks.rescoring.data import SEARCHES, SETTINGS, load_search, print_table
+from benchmarks import reference
+from benchmarks.rescoring.data import (
+    SEARCHES,
+    WITH_SPECTRA,
+    case_of,
+    load_search,
+    name_of,
+    print_table,
+)
 from psmconfidence.methods.features.peptides import Peptides
 from psmconfidence.methods.interface import Case, Estimates
 from psmconfidence.methods.mixtures.parametric import without_decoys
@@ -37,17 +45,18 @@ def coin_of_peptide(search: Search, seed: int) -> np.ndarray:
     return (np.random.default_rng(seed).random(len(distinct)) < 0.5)[number]
 
 
-def estimate(search: Search, method: str) -> Estimates:
-    return METHODS[method].load().estimate(Case(search, replace(SETTINGS, method=method), Notes()))
+def estimate(case: Case, search: Search) -> Estimates:
+    return METHODS[case.settings.method].load().estimate(Case(search, case.settings, Notes()))
 
 
-def hidden_decoys(searches: list[Search], method: str, repeats: int) -> list[str]:
+def hidden_decoys(cases: list[Case], repeats: int) -> list[str]:
     parts = []
-    for search in searches:
+    for case in cases:
+        search = case.search
         for seed in range(repeats):
             hidden = search.is_decoy & coin_of_peptide(search, seed)
             shown = replace(search, is_decoy=search.is_decoy & ~hidden)
-            found = estimate(shown, method)
+            found = estimate(case, shown)
             targets = found.counted & ~shown.is_decoy
             parts.append(np.array([found.q_value, found.pep, hidden])[:, targets])
     q_value, pep, hidden = np.concatenate(parts, axis=1)
@@ -58,52 +67,52 @@ def hidden_decoys(searches: list[Search], method: str, repeats: int) -> list[str
     ]
 
 
-def accepted_on_null(searches: list[Search], method: str, repeats: int) -> int:
+def accepted_on_null(cases: list[Case], repeats: int) -> int:
     total = 0
-    for search in searches:
+    for case in cases:
+        search = case.search
         keep = np.isin(search.contest, search.contest[search.winner & search.is_decoy])
         keep &= search.is_decoy
         arrays = (f.name for f in fields(search) if isinstance(getattr(search, f.name), np.ndarray))
         null = replace(search, separate=False, **{n: getattr(search, n)[keep] for n in arrays})
         for seed in range(repeats):
             shuffled = replace(null, is_decoy=coin_of_peptide(null, seed))
-            found = estimate(shuffled, method)
+            found = estimate(case, shuffled)
             total += (found.counted & ~shuffled.is_decoy & (found.q_value <= LEVELS[0])).sum()
     return int(total)
 
 
 def parametric_alone(search: Search) -> str:
-    found = without_decoys(Case(search, SETTINGS, Notes()))
+    found = without_decoys(case_of(search))
     passing = search.top & (found.q_value <= LEVELS[0])
     targets, decoys = (passing & ~search.is_decoy).sum(), (passing & search.is_decoy).sum()
     return f"{decoys / max(targets, 1):.1%} of {targets:,}"
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("folder", type=Path)
+    parser = reference.parser(__doc__)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--methods", nargs="+", default=("decoy", *FEATURE_METHODS))
     options = parser.parse_args()
-    searches = [load_search(options.folder / name) for name in SEARCHES]
+    folder = reference.require(options.data, *SEARCHES, *WITH_SPECTRA)
+    searches = [load_search(folder / name) for name in SEARCHES]
+    cases = {m: [case_of(search, method=m) for search in searches] for m in options.methods}
+    if "rescore" in cases:
+        # The searches with spectra are small, and need more draws.
+        small = [(load_search(folder / n), folder / own[0]) for n, own in WITH_SPECTRA.items()]
+        cases["decoy, small searches"] = [case_of(search, method="decoy") for search, _ in small]
+        cases["rescore, small searches with spectra"] = [case_of(*pair) for pair in small]
     spans = pairwise(PEP_EDGES)
     header = ["-method", *(f"Hidden at q = {level:.0%}" for level in LEVELS)]
     header += [*(f"PEP {low} to {high}: mean / hidden" for low, high in spans), "Accepted on null"]
-    rows = [
-        [
-            method,
-            *hidden_decoys(searches, method, options.repeats),
-            str(accepted_on_null(searches, method, options.repeats)),
-        ]
-        for method in options.methods
-    ]
+    rows = []
+    for name, own in cases.items():
+        repeats = options.repeats * (5 if "small" in name else 1)
+        rows.append([name, *hidden_decoys(own, repeats), str(accepted_on_null(own, repeats))])
     print_table(header, rows)
     print_table(
         ["parametric without decoys", "FDR by decoys at q = 1%"],
-        [
-            [n.partition(".")[0], parametric_alone(s)]
-            for n, s in zip(SEARCHES, searches, strict=True)
-        ],
+        [[name_of(n), parametric_alone(s)] for n, s in zip(SEARCHES, searches, strict=True)],
     )
 
 

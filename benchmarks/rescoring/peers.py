@@ -1,13 +1,14 @@
 """PSMs at 1% FDR and run time of every multi-feature method, the raw score and two peers.
 
-    python -m benchmarks.rescoring.peers FOLDER_OF_SEARCHES --mokapot VENV/bin/python
+    python -m benchmarks.rescoring.peers [--data FOLDER] --mokapot VENV/bin/python
 
-All get the same features, and their scores go through the same competition and (D+1)/T. The time
-is that from the feature table to the scores, on one thread. The peers keep their defaults, and
-split their folds by spectrum alone.
+The data are the six public searches in searches/ that docs/validation/data.md lists.
+
+All get the same features, those of the hits alone, and their scores go through the same
+competition and (D+1)/T. The time is that from the feature table to the scores, on one thread. The
+peers keep their defaults, and split their folds by spectrum alone.
 """
 
-import argparse
 import os
 import subprocess
 import tempfile
@@ -21,14 +22,14 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 import numpy as np
 import pyopenms
 
-from benchmarks.rescoring.data import SEARCHES, SETTINGS, load_search, print_table
+from benchmarks import reference
+from benchmarks.rescoring.data import SEARCHES, SETTINGS, case_of, load_search, name_of, print_table
 from psmconfidence.methods.decoy import by_competition
 from psmconfidence.methods.registry import FEATURE_METHODS, METHODS
 from psmconfidence.methods.rescoring.interface import CannotLearnError, Task
 from psmconfidence.methods.rescoring.step import winners
-from psmconfidence.methods.rescoring.task import prepare_task
+from psmconfidence.methods.rescoring.task import hits_of, prepare_task
 from psmconfidence.native_log import caught_log
-from psmconfidence.notes import Notes
 from psmconfidence.search.hits import Search
 
 Result = tuple[np.ndarray, float, float]  # scores, NaN where none; wall and CPU seconds
@@ -87,7 +88,7 @@ def accepted(search: Search, score: np.ndarray) -> int:
 
 def measure(path: Path, methods: list[str], python: str | None) -> dict[str, tuple]:
     search = load_search(path)
-    prepared = prepare_task(search, SETTINGS.psm_fdr, 1, Notes())
+    prepared = prepare_task(hits_of(case_of(search)), SETTINGS)
     task, spectrum = prepared.task, search.contest[np.argsort(prepared.place)]
     results = {method: timed(partial(ours, method, task)) for method in methods}
     results["Percolator"] = timed(partial(percolator, task, spectrum))
@@ -100,13 +101,13 @@ def measure(path: Path, methods: list[str], python: str | None) -> dict[str, tup
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("folder", type=Path)
+    parser = reference.parser(__doc__)
     parser.add_argument("--mokapot", metavar="PYTHON", help="an interpreter that has mokapot")
     parser.add_argument("--methods", nargs="+", default=FEATURE_METHODS, choices=FEATURE_METHODS)
     options = parser.parse_args()
-    found = [measure(options.folder / name, options.methods, options.mokapot) for name in SEARCHES]
-    names = [name.partition(".")[0] for name in SEARCHES]
+    folder = reference.require(options.data, *SEARCHES)
+    found = [measure(folder / name, options.methods, options.mokapot) for name in SEARCHES]
+    names = list(map(name_of, SEARCHES))
     print_table(["PSMs at 1%", *names], [[m, *(f"{f[m][0]:,}" for f in found)] for m in found[0]])
     print_table(
         ["CPU (wall) seconds", *names],

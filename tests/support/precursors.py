@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from pyteomics import mass
 
-from psmconfidence.methods.rescoring.interface import DELTA, MASS_ERROR, SCORE, Features, Task
+from psmconfidence.methods.features.sources.interface import DELTA, MASS_ERROR, SCORE
+from psmconfidence.methods.rescoring.interface import Features, Task
 from psmconfidence.table.texts import mix
 from support.searches import WRITERS, Hit, save
 
@@ -17,6 +18,7 @@ class Spectrum:
     charge: int
     mz: float
     shift: float  # the drift in its m/z, in ppm
+    time: float | None = None  # its number if None
 
 
 def simulate(spectra=900, correct=0.4, drift=lambda mz, scan: 0.0, decoys=True, seed=0):
@@ -50,6 +52,8 @@ def write(folder, spectra, kind="idXML", name="in"):
     per_hit = [spectrum for spectrum in spectra for _ in spectrum.hits]
     charges, mzs = iter(per_hit), iter(spectra if kind == "idXML" else per_hit)
     text = re.sub(r'(charge|chargeState)="2"', lambda m: f'{m[1]}="{next(charges).charge}"', text)
+    times = iter(spectra)
+    text = re.sub(r'RT="(\d+)"', lambda m: f'RT="{next(times).time or m[1]}"', text)
     return save(folder, re.sub(r'"500\.1"', lambda _: f'"{next(mzs).mz}"', text), f"{name}.{kind}")
 
 

@@ -28,6 +28,6 @@ METHODS = {
     "nonparametric": Method("rescoring.nonparametric", uses_features=True),
     "bnp": Method("mixtures.bnp", uses_features=True),
     "svm": Method("rescoring.svm", uses_features=True),
-    "rescore": Method("rescoring.additive", uses_features=True, uses_spectra=True),
+    "rescore": Method("rescoring.rescore", uses_features=True, uses_spectra=True),
 }
 FEATURE_METHODS = tuple(name for name, method in METHODS.items() if method.uses_features)

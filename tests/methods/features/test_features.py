@@ -5,12 +5,12 @@ from pyteomics import mass
 
 from psmconfidence.confidence.request import request_for
 from psmconfidence.formats.registry import read_document
-from psmconfidence.methods.features.deltas import leads
 from psmconfidence.methods.features.digestion import digestion
 from psmconfidence.methods.features.engine import engine_columns
 from psmconfidence.methods.features.leaks import is_leaky_name, tells_label
 from psmconfidence.methods.features.peptides import Peptides
 from psmconfidence.methods.features.precursor import precursors
+from psmconfidence.methods.features.sources.deltas import leads
 from psmconfidence.settings import Settings
 from support.searches import Hit, idxml, save
 
@@ -104,9 +104,10 @@ def test_only_honest_columns_are_offered(tmp_path):
         "MS:1002054,MS:1002055,MS:1001491,MS:1001492,MS:1002466,MS:1002467,MS:1001115,MS:9999999,"
         "isDecoy,QValue,PepQValue,percolator:psm_pep,spectrum_q,Posterior Error Probability_score,"
         "num_tot_proteins,lnNumProt,scan,start,end,pass_threshold,sage_discriminant_score,Label,"
-        "previous q-value,curveFDP:p-value,MassRecalibration:within_tolerance,mokapot score"
+        "previous q-value,curveFDP:p-value,MassRecalibration:within_tolerance,mokapot score,"
+        "MS:1002309,MS:1002311,Byonic: Peptide AbsLogProb2D,PEP2D,pepSite,NumPep"
     )
-    honest = ["MS:1002252", "MS:1002045", "PepLen", "SpecProb", "num_matched_peptides"]
+    honest = ["MS:1002252", "MS:1002045", "PepLen", "SpecProb", "lnNumPep", "num_matched_peptides"]
     psms = table(tmp_path, ["PEPK"], **dict.fromkeys(leaky.split(",") + honest, 1))
     assert [column.name for column in engine_columns(psms, np.arange(1))] == [
         "ProteinProspector:expectation value",
@@ -114,6 +115,7 @@ def test_only_honest_columns_are_offered(tmp_path):
         "PepLen",
         "SpecProb",
         "expect",
+        "lnNumPep",
         "num_matched_peptides",
     ]
     assert not is_leaky_name("ExplainedIonCurrentRatio")

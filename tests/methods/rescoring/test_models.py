@@ -6,13 +6,14 @@ from scipy import stats
 from scipy.special import expit
 
 from psmconfidence.fdr.qvalues import decoy_q_values
+from psmconfidence.methods.features.sources.interface import DELTA, SCORE
 from psmconfidence.methods.mixtures import parametric, semiparametric, variable
 from psmconfidence.methods.mixtures.mixture import Axis
 from psmconfidence.methods.registry import FEATURE_METHODS, METHODS
 from psmconfidence.methods.rescoring import additive, ldf
 from psmconfidence.methods.rescoring.charges import common_charges
 from psmconfidence.methods.rescoring.folds import cross_validated
-from psmconfidence.methods.rescoring.interface import DELTA, SCORE, Features, Model
+from psmconfidence.methods.rescoring.interface import Features, Model
 from support.precursors import task
 
 QUICK_METHODS = [method for method in FEATURE_METHODS if method != "variable"]

@@ -110,6 +110,25 @@ def test_a_leak_spread_over_several_features_is_caught(tmp_path):
     assert any("tells decoys from false targets" in text for text in done.summary["warnings"])
 
 
+@pytest.mark.parametrize("noise", [0, 0.7])
+def test_a_feature_that_knows_the_proteins_changes_nothing(tmp_path, noise):
+    random, spectra = np.random.default_rng(0), simulate(2500)
+
+    def aware(hit):
+        is_present = not hit.decoy and int(hit.proteins[0][1:]) < 30
+        return {"innocent": 2 * is_present - np.log10(hit.score) + random.normal(0, noise)}
+
+    done = rescored(tmp_path, with_params(spectra, aware), name="aware")
+    assert "know which proteins are present" in done.stderr
+    assert done.results == rescored(tmp_path, spectra).results
+
+
+def test_a_strong_honest_feature_is_not_taken_for_one(tmp_path):
+    random = np.random.default_rng(0)
+    strong = with_params(simulate(2500), lambda hit: {"strong": random.normal(8 * hit.correct)})
+    assert "file:strong" in used(rescored(tmp_path, strong))["features"]
+
+
 def test_a_score_trained_on_the_decoys_is_not_built_on(tmp_path):
     leaky = with_params(SEARCH, lambda hit: {"MS:1001492": -np.log10(hit.score) - hit.decoy / 9})
     done = rescored(tmp_path, leaky, kind="mzid")
@@ -149,19 +168,20 @@ def test_nothing_is_accepted_from_null_data(tmp_path, method):
 
 
 @pytest.mark.parametrize(
-    ("spectra", "instead"), [(SEARCH[:100], "decoy"), (simulate(decoys=False), "curve")]
+    ("method", "spectra", "instead"),
+    [("rescore", SEARCH[:100], "decoy"), ("svm", simulate(decoys=False), "curve")],
 )
-def test_too_few_decoys_fall_back_with_a_warning(tmp_path, spectra, instead):
-    done = rescored(tmp_path, spectra)
+def test_too_few_decoys_fall_back_with_a_warning(tmp_path, method, spectra, instead):
+    done = rescored(tmp_path, spectra, method=method)
     assert done.summary["method"] == instead
-    assert "-method rescore was not used" in done.stderr
+    assert f"-method {method} was not used" in done.stderr
 
 
 @pytest.mark.parametrize(
     ("least_gain", "reason"), [(3, "add nothing"), (-np.inf, "where the score alone accepts")]
 )
 def test_rescore_gives_way_when_it_loses(tmp_path, monkeypatch, least_gain, reason):
-    monkeypatch.setattr("psmconfidence.methods.rescoring.step._LEAST_GAIN", least_gain)
+    monkeypatch.setattr("psmconfidence.methods.rescoring.rescore._LEAST_GAIN", least_gain)
     poor = Model(lambda hits: hits.column("file:noise"), {})
     monkeypatch.setattr(additive, "learn", lambda *_: poor)
     done = rescored(tmp_path, SEARCH, "-psm_fdr", 0.05)

@@ -17,9 +17,10 @@ SECONDS = "retention time (s)"
 # The second form is the title that most converters write: run.first.last.charge.
 _SCAN = re.compile(r"\b(?:scan|scanId|spectrum|cycle)=(\d{1,12})\b|\.(\d{1,12})\.\d+\.\d{0,2}\b")
 _INDEX = re.compile(r"(?:^|\b(?:index|query)=)(\d{1,12})\b")
-_SAME_TIME = 1.0  # seconds
+_SAME_TIME, _VERY_SAME_TIME = 1.0, 0.1  # seconds
 _SAME_PRECURSOR = 3.5  # in m/z; an engine may have moved it to another isotope
 _VERY_SAME_PRECURSOR = 0.02
+_LEAST_OWN_SHARE = 0.05
 _PAST_ANY_MZ = 1e6
 
 
@@ -82,30 +83,49 @@ def _stem(path: str) -> str:
     return PureWindowsPath(path.lower().removesuffix(".gz")).stem
 
 
-def matched_scans(psms: Psms, rows: Ints, scans: Scans) -> Ints:
-    """Each hit's entry in `scans`, or -1: by id, scan number, index or time.
-
-    Every run of an instrument has the same ids, and engines count from 0 or from 1. So the
-    precursors decide which of these ways holds, and whether any does.
-    """
+def _precursors(psms: Psms, rows: Ints) -> Floats:
     mz = _detail(psms, "mz", rows)
-    mz = np.where(mz > 0, mz, _detail(psms, "calculated_mz", rows))
+    return np.where(mz > 0, mz, _detail(psms, "calculated_mz", rows))
+
+
+def _ways(psms: Psms, rows: Ints, scans: Scans) -> list[Ints]:
+    """Each hit's entry in `scans`, or -1: by id, scan number, index and time."""
     references = psms.spectrum_reference[psms.spectrum[rows]]
+    by_id = find(references.keys(), Texts.of(scans.native_id).keys())
     number, index = scan_numbers(psms, rows), _in_references(_INDEX, psms, rows)
     own_number = np.where(np.isnan(scans.scan), _numbers(_SCAN, scans.native_id), scans.scan)
     place = scans.index.astype(float)
-    ways = (
-        np.where(
-            references.lengths > 0, find(references.keys(), Texts.of(scans.native_id).keys()), -1
-        ),
+    return [
+        np.where(references.lengths > 0, by_id, -1),
         _nearest(number, own_number, 0),
         _nearest(index, place, 0),
         _nearest(np.where(np.isnan(index), number, index) - 1, place, 0),
         _nearest(index, own_number, 0),
-        _by_time(_detail(psms, "rt", rows), mz, scans),
-    )
+        _by_time(_detail(psms, "rt", rows), _precursors(psms, rows), scans),
+    ]
+
+
+def own_scans(psms: Psms, rows: Ints, scans: Scans) -> Ints:
+    """As matched_scans, where most hits may be of other files. Precursor and time must agree."""
+    mz, time, match = _precursors(psms, rows), _detail(psms, "rt", rows), np.full(len(rows), -1)
+    for found in _ways(psms, rows, scans)[::-1]:
+        agrees = np.abs(scans.precursor_mz[found] - mz) <= _VERY_SAME_PRECURSOR
+        agrees &= ~(np.abs(scans.time[found] - time) > _VERY_SAME_TIME)
+        match = np.where((found >= 0) & agrees, found, match)
+    if (count := int((match >= 0).sum())) < _LEAST_OWN_SHARE * min(len(rows), len(scans.time)):
+        raise _foreign(scans, f"{count}", psms.files_of(rows))
+    return match
+
+
+def matched_scans(psms: Psms, rows: Ints, scans: Scans) -> Ints:
+    """For the hits of one run: each one's entry in `scans`, or -1.
+
+    Every run of an instrument has the same ids, and engines count from 0 or from 1. So the
+    precursors decide which way of matching holds, and whether any does.
+    """
+    mz = _precursors(psms, rows)
     holding = []
-    for found in ways:
+    for found in _ways(psms, rows, scans):
         apart = np.abs(scans.precursor_mz[found] - mz)
         agrees = (found >= 0) & ~(apart > _SAME_PRECURSOR)
         if agrees.sum() > (found >= 0).sum() / 2:
@@ -117,11 +137,15 @@ def matched_scans(psms: Psms, rows: Ints, scans: Scans) -> Ints:
         if np.mean(found >= 0) > np.mean(match >= 0):
             match = np.where(match >= 0, match, found)
     if (share := np.mean(match >= 0)) < 0.5:
-        raise UnsuitableDataError(
-            f"{scans.path}: holds only {share:.0%} of the spectra of {psms.files_of(rows)}, so it"
-            " is another run's file and does not belong to this search"
-        )
+        raise _foreign(scans, f"{share:.0%}", psms.files_of(rows))
     return match
+
+
+def _foreign(scans: Scans, amount: str, searched: str) -> UnsuitableDataError:
+    return UnsuitableDataError(
+        f"{scans.path}: holds only {amount} of the spectra of {searched}, so it is another run's"
+        " file and does not belong to this search"
+    )
 
 
 def _by_time(time: Floats, mz: Floats, scans: Scans) -> Ints:

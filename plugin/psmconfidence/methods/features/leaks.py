@@ -13,17 +13,20 @@ from psmconfidence.table.arrays import Bools, Floats
 _ANYWHERE = (
     # The label, and error rates that were worked out from it.
     "decoy|target|entrap|qval|fdr|fdp|falsediscovery|posterior|probab|confiden|accepted|passthresh"
-    "|errorrate|reverse"
+    "|errorrate|reverse|logprob|pep[12]d"
     # Scores that were trained on it.
     "|percolator|mokapot|prophet|peptideshaker|scavager|ms2rescor|sage.*discriminant|bestperpeptide"
     # What only proteins know: false targets fall on present proteins, and decoys never do.
     "|protein(?!prospector|scape|pilot)|numprot|nprot|sibling|spectralcount|psmcount|numpsm"
+    "|pepsite|sequencecoverage|distinctpeptide|secondpass|bestscore|proteogrouper|panalyzer"
     # Our own values, and places in a file.
-    "|^previous|massrecalibration|scannum|scannr|scanid|spectrumtitle|^rank$|pep$"
+    "|^previous|massrecalibration|scannum|scannr|scanid|spectrumtitle|^rank$"
+    # A PEP. lnNumPep is the number of candidates.
+    "|(?<!lnnum)(?<!lognum)pep$"
 )
 _WORDS = frozenset(
     "label correct truth q pep prob valid validated svm lda rescore rescored rescoring prot nsp"  # noqa: SIM905
-    " unique lib scan scans index id offset start end position".split()
+    " fnr unique lib scan scans index id offset start end position".split()
 )
 _BINS = 24
 _STANDARD_ERRORS = 4.0

@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
 from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of
 from psmconfidence.table.psms import Psms, residues
-from psmconfidence.table.texts import Texts, combine
+from psmconfidence.table.texts import Texts, combine, mix
 
 _BATCH = 50_000
 _EXACT_SHIFT = re.compile(r"\[([+-]\d+\.\d{2,})\]")
@@ -21,6 +21,7 @@ class Modifications:
     """One entry for each modification of each peptide."""
 
     peptide: Ints
+    place: Ints  # of its residue, from 0; the first or last one for a terminus
     kind: Ints
     kinds: list[tuple[str, str]]  # the residue, or n or c for a terminus; the bracketed text
 
@@ -53,6 +54,13 @@ class Peptides:
         data = np.where(self.plain.data == ord("I"), ord("L"), self.plain.data).astype(np.uint8)
         return Texts(data, self.plain.starts, self.plain.lengths).keys()
 
+    def composition_keys(self) -> Keys:
+        """Equal also for peptides whose residues differ in their order."""
+        keys = mix(np.arange(256, dtype=np.uint64))
+        keys[ord("I")] = keys[ord("L")]
+        running = np.append(np.uint64(0), np.cumsum(keys[self.letters]))
+        return mix(np.diff(running[offsets_of(self.plain.lengths)]))
+
     def variable_modifications(self) -> Floats:
         found = self.modifications
         occurrences = np.bincount(self.letters, minlength=256)
@@ -63,15 +71,25 @@ class Peptides:
 
     def masses(self) -> Floats:
         """Neutral and monoisotopic; NaN with an unknown residue or modification."""
-        found, count, letters = self.modifications, len(self.plain), self.letters
+        mass = np.bincount(self.owner, self.residue_masses, len(self.plain)) + water()
+        return np.where(self.plain.lengths > 0, mass, np.nan)
+
+    @cached_property
+    def residue_masses(self) -> Floats:
+        """Of each of the letters, with its modifications."""
+        found, letters = self.modifications, self.letters
         residue = np.zeros(256)
         for code in np.flatnonzero(np.bincount(letters)):
             residue[code] = _residue_mass(chr(code))
         shift = np.array([_shift(*kind) for kind in found.kinds])
-        water = _weight("G") - _residue_mass("G")
-        mass = np.bincount(self.owner, residue[letters], count) + water
-        mass += np.bincount(found.peptide, shift[found.kind], count)
-        return np.where(self.plain.lengths > 0, mass, np.nan)
+        masses, placed = residue[letters], found.place < self.plain.lengths[found.peptide]
+        places = self.plain.starts[found.peptide] + found.place
+        np.add.at(masses, places[placed], shift[found.kind[placed]])
+        return masses
+
+
+def water() -> float:
+    return _weight("G") - _residue_mass("G")
 
 
 def _modifications(sequences: Texts) -> Modifications:
@@ -79,15 +97,15 @@ def _modifications(sequences: Texts) -> Modifications:
         _brackets(sequences[first : first + _BATCH].compact(), first)
         for first in range(0, max(len(sequences), 1), _BATCH)
     ]
-    peptide, site = (np.concatenate([part[column] for part in parts]) for column in (0, 1))
-    texts = Texts.concatenate([part[2] for part in parts])
+    peptide, place, site = (np.concatenate([part[at] for part in parts]) for at in (0, 1, 2))
+    texts = Texts.concatenate([part[3] for part in parts])
     _, first, kind = np.unique(combine(texts.keys(), site), return_index=True, return_inverse=True)
     kinds = list(zip(map(chr, site[first].tolist()), texts[first].tolist(), strict=True))
-    return Modifications(peptide, kind, kinds)
+    return Modifications(peptide, place, kind, kinds)
 
 
-def _brackets(sequences: Texts, first: int) -> tuple[Ints, Ints, Texts]:
-    """The peptide, site and text of each outermost pair of brackets."""
+def _brackets(sequences: Texts, first: int) -> tuple[Ints, Ints, Ints, Texts]:
+    """The peptide, place, site and text of each outermost pair of brackets."""
     data = sequences.data[: sequences.lengths.sum()]
     owner = np.repeat(np.arange(len(sequences)), sequences.lengths)
     opens, closes = np.isin(data, list(b"([")), np.isin(data, list(b")]"))
@@ -103,7 +121,10 @@ def _brackets(sequences: Texts, first: int) -> tuple[Ints, Ints, Texts]:
     last_residue = np.maximum.accumulate(np.where(is_residue, np.arange(len(data)), -1))[starts]
     site = np.where(np.isin(data[starts - 1], list(b".-c")), ord("c"), data[last_residue])
     site = np.where(last_residue < peptide_start, ord("n"), site).astype(np.int64)
-    return owner[starts] + first, site, Texts(sequences.data, starts, ends - starts).compact()
+    residues_before = offsets_of(is_residue)
+    place = (residues_before[starts] - residues_before[peptide_start] - 1).clip(min=0)
+    texts = Texts(sequences.data, starts, ends - starts).compact()
+    return owner[starts] + first, place, site, texts
 
 
 def _weight(sequence: str) -> float:

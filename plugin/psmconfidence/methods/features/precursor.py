@@ -14,7 +14,7 @@ from psmconfidence.methods.features.peptides import Peptides
 from psmconfidence.table.arrays import Floats
 from psmconfidence.table.psms import Psms
 
-_PROTON, _ISOTOPE_SPACING = 1.007276467, 1.003354838
+PROTON, ISOTOPE_SPACING = 1.007276467, 1.003354838
 _LARGEST_MZ = 1e6
 
 
@@ -32,9 +32,9 @@ def precursors(psms: Psms, peptides: Peptides) -> Precursors:
     charge = np.where(psms.charge != 0, psms.charge, np.nan)
     observed, calculated = (_plausible(psms, name) for name in ("mz", "calculated_mz"))
     if (lacking := np.isnan(calculated) & ~np.isnan(observed)).any():
-        from_sequence = (peptides.masses()[psms.peptide] + charge * _PROTON) / np.abs(charge)
+        from_sequence = (peptides.masses()[psms.peptide] + charge * PROTON) / np.abs(charge)
         calculated = np.where(lacking & (from_sequence > 1), from_sequence, calculated)
-    spacing = _ISOTOPE_SPACING / np.abs(charge)
+    spacing = ISOTOPE_SPACING / np.abs(charge)
     isotope = np.round((observed - calculated) / spacing)
     error = (observed - isotope * spacing - calculated) / calculated * 1e6
     return Precursors(observed, isotope, error)

@@ -8,11 +8,12 @@ be estimated in many dimensions, so the linear discriminant of `label_fit` reduc
 one. f0 and f1 are then the kernel densities of the semiparametric model, for each charge.
 """
 
+from psmconfidence.methods.features.sources.interface import SCORE
 from psmconfidence.methods.interface import Case, Estimates
 from psmconfidence.methods.mixtures import semiparametric
 from psmconfidence.methods.rescoring.charges import by_charge
 from psmconfidence.methods.rescoring.folds import cross_validated
-from psmconfidence.methods.rescoring.interface import SCORE, Features, Model, Rescored, Task
+from psmconfidence.methods.rescoring.interface import Features, Model, Rescored, Task
 from psmconfidence.methods.rescoring.label_fit import fit_linear
 from psmconfidence.methods.rescoring.step import by_features
 from psmconfidence.table.arrays import Bools

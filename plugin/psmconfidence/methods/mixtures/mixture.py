@@ -14,14 +14,13 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from psmconfidence.methods.rescoring.interface import (
+from psmconfidence.methods.features.sources.interface import (
     ISOTOPE,
     MISSED_CLEAVAGES,
     SCORE,
     TERMINI,
-    Features,
-    Model,
 )
+from psmconfidence.methods.rescoring.interface import Features, Model
 from psmconfidence.table.arrays import Bools, Floats, Ints
 
 # The chance of each grid point among false and among correct matches.

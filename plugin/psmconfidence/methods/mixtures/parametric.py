@@ -12,6 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from psmconfidence.fdr.qvalues import count_from, from_false_counts
+from psmconfidence.methods.features.sources.interface import MASS_ERROR, SCORE
 from psmconfidence.methods.interface import Basis, Case, Estimates
 from psmconfidence.methods.mixtures.mixture import (
     Axis,
@@ -27,8 +28,6 @@ from psmconfidence.methods.mixtures.mixture import (
 from psmconfidence.methods.rescoring.charges import by_charge
 from psmconfidence.methods.rescoring.folds import cross_validated
 from psmconfidence.methods.rescoring.interface import (
-    MASS_ERROR,
-    SCORE,
     CannotLearnError,
     Features,
     Model,
@@ -37,7 +36,7 @@ from psmconfidence.methods.rescoring.interface import (
 )
 from psmconfidence.methods.rescoring.one_score import correct_chances
 from psmconfidence.methods.rescoring.step import by_features, described, hit_scores, or_score_alone
-from psmconfidence.methods.rescoring.task import prepare_task
+from psmconfidence.methods.rescoring.task import hits_of, prepare_task
 from psmconfidence.table.arrays import Bools, Floats
 
 # The log density, up to a constant, at grid places 1, 2, ... for a mean and a variance.
@@ -57,9 +56,9 @@ def estimate(case: Case) -> Estimates:
 def without_decoys(case: Case) -> Estimates:
     """The q-value is the mean PEP of the PSMs that score at least as well."""
     search = case.search
-    prepared = prepare_task(search, case.settings.psm_fdr, case.settings.threads, case.notes)
+    prepared = prepare_task(hits_of(case), case.settings)
     rescored = rescore_without_decoys(prepared.task)
-    score = hit_scores(search, prepared, rescored)
+    score = hit_scores(search, rescored.score[prepared.place])
     targets = score[search.top & ~search.is_decoy]
     thresholds, counts = np.unique(targets, return_counts=True)
     false = np.cumsum((counts * pep_of(thresholds))[::-1])[::-1]

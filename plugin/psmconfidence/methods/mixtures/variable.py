@@ -14,19 +14,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from psmconfidence.methods.features.sources.interface import MASS_ERROR, SCORE
 from psmconfidence.methods.interface import Case, Estimates
 from psmconfidence.methods.mixtures.jump_sampler import JumpSampler
 from psmconfidence.methods.mixtures.mixture import Axis, Mixture, discrete_axes, shares
 from psmconfidence.methods.rescoring.charges import by_charge
 from psmconfidence.methods.rescoring.folds import cross_validated
-from psmconfidence.methods.rescoring.interface import (
-    MASS_ERROR,
-    SCORE,
-    Features,
-    Model,
-    Rescored,
-    Task,
-)
+from psmconfidence.methods.rescoring.interface import Features, Model, Rescored, Task
 from psmconfidence.methods.rescoring.one_score import correct_chances
 from psmconfidence.methods.rescoring.step import by_features
 from psmconfidence.table.arrays import Bools, Floats

@@ -1,4 +1,4 @@
-"""-method rescore: a smooth additive model of the log odds that a target is correct.
+"""The model of -method rescore: a smooth additive model of the log odds that a target is correct.
 
     g(x) = a + sum_j (b_j x_j + sum_k d_jk |x_j - knot_jk|) + sum_jl e_jl tanh(x_j) tanh(x_l)
 
@@ -8,25 +8,20 @@ right and wrong overlap, which is where the knots go, and which features are wor
 
 import numpy as np
 
-from psmconfidence.methods.interface import Case, Estimates
-from psmconfidence.methods.rescoring.folds import cross_validated
-from psmconfidence.methods.rescoring.interface import Features, Model, Rescored, Task
+from psmconfidence.methods.rescoring.folds import CrossFit, cross_fit
+from psmconfidence.methods.rescoring.interface import Features, Model, Task
 from psmconfidence.methods.rescoring.label_fit import fit_linear, information, maximise
-from psmconfidence.methods.rescoring.step import by_features
 from psmconfidence.table.arrays import Bools, Floats, Ints
 
 _FOLDS, _SPLITS = 4, 2
 _KNOTS = np.array([0.2, 0.4, 0.6, 0.8])
 _MOST_BENT, _MOST_PAIRED = 30, 5
 _BEND_RIDGE, _PAIR_RIDGE = 20.0, 10.0
+_MANY_FEATURES = 25  # more say much the same, and their bends are held in more tightly
 
 
-def estimate(case: Case) -> Estimates:
-    return by_features(case, rescore, must_gain=True)
-
-
-def rescore(task: Task) -> Rescored:
-    return cross_validated(task, learn, _FOLDS, _SPLITS)
+def fit(task: Task) -> CrossFit:
+    return cross_fit(task, learn, _FOLDS, _SPLITS)
 
 
 def learn(features: Features, is_decoy: Bools, _fdr: float) -> Model:
@@ -46,7 +41,8 @@ def learn(features: Features, is_decoy: Bools, _fdr: float) -> Model:
         bends = np.abs(x[:, bent] - knots) / width[bent]
         return np.column_stack([np.ones(len(x)), x, bends, squashed[:, left] * squashed[:, right]])
 
-    added = np.repeat([_BEND_RIDGE, _PAIR_RIDGE], [len(bent), len(left)])
+    crowding = max(len(features.names) / _MANY_FEATURES, 1) ** 2
+    added = np.repeat([crowding * _BEND_RIDGE, _PAIR_RIDGE], [len(bent), len(left)])
     ridge, start = np.append(linear.ridge, added), np.append(linear.weights, 0 * added)
     weights = maximise(design(features), is_decoy, linear.ratio, ridge, start)
     return Model(lambda hits: design(hits) @ weights, linear.describe())

@@ -5,6 +5,7 @@ second spectrum of the same peptide would carry that from one fold to the next.
 """
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,48 +16,67 @@ from psmconfidence.methods.rescoring.interface import (
     Rescored,
     Task,
 )
-from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.arrays import Bools, Floats, Ints
 from psmconfidence.table.texts import combine
 
 FOLDS = 3
 _MOST_TRAINING_ROWS = 60_000
 _FEWEST_OF_A_CLASS = 10
-_BATCH = 50_000
+_BATCH = 5000
 
 
-def cross_validated(task: Task, learner: Learner, folds: int = FOLDS, splits: int = 1) -> Rescored:
-    """With several splits into folds, each hit gets the mean of its held-out scores."""
+@dataclass(frozen=True)
+class CrossFit:
+    """Each model with the hits that it has not seen."""
+
+    task: Task
+    folds: int
+    splits: int
+    models: list[tuple[Model, Ints]]
+
+    def scores(self, wanted: Bools) -> Floats:
+        """The mean of each hit's held-out scores; 0 for those that are not wanted."""
+        score = np.zeros(len(wanted))
+        for model, held_out in self.models:
+            rows = held_out[wanted[held_out]]
+            for start in range(0, len(rows), _BATCH):
+                batch = rows[start : start + _BATCH]
+                score[batch] += model.score(self.task.features[batch]) / self.splits
+        return score
+
+    def rescored(self) -> Rescored:
+        models = [model for model, _ in self.models]
+        return Rescored(
+            self.scores(np.ones(len(self.task.top), bool)),
+            {"folds": self.folds, "splits": self.splits, "models": [m.parameters for m in models]},
+            list(dict.fromkeys(warning for model in models for warning in model.warnings)),
+        )
+
+
+def cross_validated(task: Task, learner: Learner) -> Rescored:
+    return cross_fit(task, learner, FOLDS, 1).rescored()
+
+
+def cross_fit(task: Task, learner: Learner, folds: int, splits: int) -> CrossFit:
     held_out = [
-        np.flatnonzero(fold_of == fold)
+        rows
         for fold_of in (folds_of(task, folds, split) for split in range(splits))
         for fold in range(folds)
+        if len(rows := np.flatnonzero(fold_of == fold))
     ]
 
-    def fit_and_score(rows: Ints) -> tuple[Model, Floats]:
+    def fit(rows: Ints) -> tuple[Model, Ints]:
         training = _training_rows(task, rows)
-        model = learner(task.features[training], task.is_decoy[training], task.fdr)
-        batches = np.array_split(rows, len(rows) // _BATCH + 1)
-        return model, np.concatenate([model.score(task.features[batch]) for batch in batches])
+        return learner(task.features[training], task.is_decoy[training], task.fdr), rows
 
-    held_out = [rows for rows in held_out if len(rows)]
-    if task.threads > 1:
-        with ThreadPoolExecutor(task.threads) as pool:
-            results = list(pool.map(fit_and_score, held_out))
-    else:
-        results = list(map(fit_and_score, held_out))
-    score = np.zeros(len(task.features))
-    for rows, (_, found) in zip(held_out, results, strict=True):
-        score[rows] += found / splits
-    models = [model for model, _ in results]
-    return Rescored(
-        score,
-        {"folds": folds, "splits": splits, "models": [model.parameters for model in models]},
-        list(dict.fromkeys(warning for model in models for warning in model.warnings)),
-    )
+    if task.threads == 1:
+        return CrossFit(task, folds, splits, list(map(fit, held_out)))
+    with ThreadPoolExecutor(task.threads) as pool:
+        return CrossFit(task, folds, splits, list(pool.map(fit, held_out)))
 
 
 def folds_of(task: Task, folds: int, split: int = 0) -> Ints:
-    keys = combine(task.group, np.full(len(task.group), split))
+    keys = combine(task.group, np.full(len(task.group), split + (task.seed << 16)))
     return (keys % np.uint64(folds)).astype(np.int64)
 
 

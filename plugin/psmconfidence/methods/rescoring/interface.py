@@ -2,22 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys
-
-# The features that some methods ask for by name. Only the score is always there.
-SCORE = "score"  # higher is better
-DELTA = "delta"
-MASS_ERROR = "mass error"
-ABSOLUTE_MASS_ERROR = "absolute mass error"
-ISOTOPE = "isotope error"
-TERMINI = "enzymatic termini"
-MISSED_CLEAVAGES = "missed cleavages"
 
 
 @dataclass(frozen=True)
@@ -33,6 +24,10 @@ class Features:
 
     def __getitem__(self, rows: Ints | Bools | slice) -> Features:
         return Features(self.names, self.values[rows], self.charge[rows])
+
+    def only(self, names: Collection[str]) -> Features:
+        kept = [at for at, name in enumerate(self.names) if name in names]
+        return Features(tuple(self.names[at] for at in kept), self.values[:, kept], self.charge)
 
     def column(self, name: str) -> Floats:
         return self.values[:, self.names.index(name)]
@@ -53,6 +48,7 @@ class Task:
     group: Keys  # the peptide of its spectrum's winner; a group is never split between folds
     fdr: float
     threads: int = 1
+    seed: int = 0  # of the folds
 
 
 @dataclass(frozen=True)
@@ -73,6 +69,15 @@ class Model:
 
 # Takes the features and labels of best hits, and the FDR asked for.
 Learner = Callable[[Features, Bools, float], Model]
+
+
+class SourceRow(TypedDict):
+    """What a source of features added, for the summary and the report."""
+
+    name: str
+    used: bool
+    accepted: int | None  # with this source and the used ones before it
+    reason: str  # why it is not used
 
 
 class CannotLearnError(Exception):

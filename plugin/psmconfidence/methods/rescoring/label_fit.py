@@ -13,7 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.methods.rescoring.interface import SCORE, Features, spread_of
+from psmconfidence.methods.features.sources.interface import SCORE
+from psmconfidence.methods.rescoring.interface import Features, spread_of
 from psmconfidence.table.arrays import Bools, Floats
 
 # Prior precisions, for standardised features. The score is known to matter.

@@ -11,12 +11,11 @@ and folds on one scale.
 import numpy as np
 
 from psmconfidence.fdr.qvalues import decoy_q_values
+from psmconfidence.methods.features.sources.interface import DELTA, SCORE
 from psmconfidence.methods.interface import Case, Estimates
 from psmconfidence.methods.rescoring.charges import by_charge
 from psmconfidence.methods.rescoring.folds import cross_validated
 from psmconfidence.methods.rescoring.interface import (
-    DELTA,
-    SCORE,
     CannotLearnError,
     Features,
     Model,

@@ -18,13 +18,11 @@ import numpy as np
 from scipy.ndimage import gaussian_filter, map_coordinates
 from scipy.special import expit, ndtri
 
+from psmconfidence.methods.features.sources.interface import ABSOLUTE_MASS_ERROR, DELTA, SCORE
 from psmconfidence.methods.interface import Case, Estimates
 from psmconfidence.methods.rescoring.charges import by_charge
 from psmconfidence.methods.rescoring.folds import cross_validated
 from psmconfidence.methods.rescoring.interface import (
-    ABSOLUTE_MASS_ERROR,
-    DELTA,
-    SCORE,
     CannotLearnError,
     Features,
     Model,

@@ -8,6 +8,8 @@ Another placing of a modification, or I for L, is the same peptide and no rival.
 import numpy as np
 
 from psmconfidence.fdr.competition import best_of_each
+from psmconfidence.methods.features.engine import engine_delta
+from psmconfidence.methods.features.sources.interface import DELTA, Found, Hits, Need, Source
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys
 
 
@@ -25,3 +27,16 @@ def leads(score: Floats, spectrum: Ints, top: Bools, family: Keys) -> tuple[Floa
     # The logarithm of a poor E-value is negative, and a share of that means nothing.
     scale = np.maximum(score, np.abs(delta))
     return delta, np.divide(delta, scale, out=delta * 0, where=scale > 0)
+
+
+def features(hits: Hits) -> Found:
+    search = hits.search
+    delta, share = leads(search.score, search.spectrum, search.top, hits.family)
+    stated = engine_delta(hits.engine)
+    if np.isnan(delta[search.top]).mean() > 0.5:
+        return Found({} if stated is None else {DELTA: stated})
+    own = {DELTA: share, "score difference": delta}
+    return Found(own if stated is None else {**own, "engine's delta": stated})
+
+
+SOURCE = Source("deltas", Need.HITS, features)

@@ -1,0 +1,1 @@
+"""Private: the fragment ions of each best hit, looked up in its spectrum."""

@@ -1,0 +1,1 @@
+"""Private: -method rescore for a search that has no decoys."""
