@@ -1,13 +1,14 @@
 """Does the decoy design, the search strategy or the tolerance change how true q-values are?
 
-    python -m benchmarks.audit.decoy_designs FOLDER
+    python -m benchmarks.audit.decoy_designs FOLDER [--data DATA]
 
-Searches 2,457 yeast spectra with Comet, 30 times, with Shewanella as entrapment. Needs ../shared
-and Comet. FOLDER keeps the searches, so a second run only repeats the statistics; it also gets
-FDRAudit's tables and pages.
+Searches 2,457 yeast spectra with Comet, 30 times, with Shewanella as entrapment. One more search,
+with shuffled entrapment, compares the paired estimate with the combined one. Needs Comet and, in
+DATA/spectra, the public yeast spectra and the yeast and Shewanella proteomes that
+docs/validation/data.md lists. FOLDER keeps the searches, so a second run only repeats the
+statistics; it also gets FDRAudit's tables and pages.
 """
 
-import argparse
 import gzip
 import itertools
 import json
@@ -19,10 +20,11 @@ from pathlib import Path
 
 import pyopenms
 
+from benchmarks import reference
 from psmconfidence.formats.fasta import read_fasta, write_fasta
 from psmconfidence.settings import DECOY_DESIGNS
 
-SPECTRA = Path(__file__).resolve().parents[3] / "shared" / "data" / "spectra"
+INPUTS = ("yeast_2457.mgf.gz", "yeast.fasta.gz", "shewanella.fasta.gz")
 TOLERANCES = (50, 100)  # ppm; the precursors of these spectra are off by up to 30
 COMET = {
     "num_threads": 1,
@@ -46,12 +48,13 @@ def run(folder, *command):
     return done.stdout
 
 
-def prepare(folder):
+def prepare(folder, data):
     """The Shewanella file ends with contaminants, which may truly be in the sample."""
     folder.mkdir(parents=True, exist_ok=True)
-    spectra = gzip.decompress((SPECTRA / "yeast_2457.mgf.gz").read_bytes())
-    (folder / "spectra.mgf").write_bytes(spectra)
-    proteins = read_fasta(str(SPECTRA / "shewanella.fasta.gz"))
+    spectra, yeast, shewanella = (data / "spectra" / name for name in INPUTS)
+    (folder / "spectra.mgf").write_bytes(gzip.decompress(spectra.read_bytes()))
+    shutil.copyfile(yeast, folder / "yeast.fasta.gz")
+    proteins = read_fasta(str(shewanella))
     for name, wanted in (("entrapment", False), ("contaminants", True)):
         with open(folder / f"{name}.fasta", "wb") as file:
             write_fasta(file, (p for p in proteins if ("Contaminant" in p.accession) == wanted))
@@ -63,7 +66,7 @@ def build_databases(folder, design):
     run(
         folder,
         *("MatchedDecoys", "-design", design, "-in_entrapment", "entrapment.fasta"),
-        *("-in", SPECTRA / "yeast.fasta.gz", "contaminants.fasta", "-out", "target.fasta"),
+        *("-in", "yeast.fasta.gz", "contaminants.fasta", "-out", "target.fasta"),
         *("-out_decoy", f"{design}_decoy.fasta", "-out_summary", "database.json"),
     )
     halves = [(folder / f"{name}.fasta").read_bytes() for name in ("target", f"{design}_decoy")]
@@ -74,7 +77,8 @@ def search(folder, database, tolerance):
     name = f"{database}_{tolerance}"
     result = folder / f"{name}.idXML"
     if not result.exists():
-        comet = "comet-ms" if shutil.which("comet-ms") else "comet"
+        if not (comet := shutil.which("comet-ms") or shutil.which("comet")):
+            sys.exit("Comet is missing: put comet or comet-ms on the PATH.")
         subprocess.run([comet, "-p"], cwd=folder, capture_output=True)  # its exit code varies
         text = (folder / "comet.params.new").read_text()
         for key, value in {**COMET, "peptide_mass_tolerance": tolerance}.items():
@@ -113,11 +117,30 @@ def audit(folder, response):
     )
 
 
+def paired(folder):
+    run(
+        folder,
+        *("MatchedDecoys", "-in", "yeast.fasta.gz", "contaminants.fasta", "-shuffled_entrapment"),
+        *("-out", "shuffled.fasta", "-out_summary", "shuffled.json"),
+    )
+    ratio = json.loads((folder / "shuffled.json").read_text())["entrapment"]["peptide_ratio"]
+    found = search(folder, "shuffled", TOLERANCES[0])
+    run(folder, "PSMConfidence", "-in", found, "-out", "paired.idXML")
+    run(
+        folder,
+        *("FDRAudit", "-in", "paired.idXML", "-out_tsv", "paired.tsv"),
+        *("-entrapment_string", "_entrapment", "-entrapment_ratio", ratio),
+    )
+    return (folder / "paired.tsv").read_text()
+
+
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = reference.parser(__doc__)
     parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder.resolve()
-    prepare(folder)
+    options = parser.parse_args()
+    folder = options.folder.resolve()
+    prepare(folder, reference.require(options.data, *(f"spectra/{name}" for name in INPUTS)))
+    print(paired(folder))
     rows = ["file\tdesign\tstrategy\ttolerance\n"]
     for design, tolerance in itertools.product(DECOY_DESIGNS, TOLERANCES):
         build_databases(folder, design)

@@ -35,6 +35,11 @@ def test_a_worked_case(tmp_path):
     assert float(at_2["paired"]) == pytest.approx((1 + 2) / 34)
 
 
+def test_the_entrapment_string_is_not_suspected_of_marking_decoys(tmp_path):
+    done = audit(tmp_path, TABLE.replace("_trap", "_fake"), "-entrapment_string", "_fake", *TWINS)
+    assert "-decoy_string" not in done.stderr
+
+
 def test_none_without_twins(tmp_path):
     foreign = audit(tmp_path, TABLE.replace("_trap", "x_trap"), *TWINS)
     assert foreign.summary["levels"]["peptide"]["paired"] is None

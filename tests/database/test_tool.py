@@ -1,5 +1,6 @@
 import gzip
 import json
+import random
 
 import pytest
 from pyteomics import fasta
@@ -52,6 +53,16 @@ def test_infix_decoys_are_made_and_then_known(tmp_path):
     for text in (made.partition(">P2_REV")[0], TARGETS + ">sp|rev_P1|ONE\nACD\n" + MORE_INFIXES):
         assert "already holds decoys" in build(tmp_path, text, expect=11).stderr
     build(tmp_path, TARGETS + "".join(f">sp|Q{n}|REV_HV1H{n}\nACD\n" for n in range(9)))
+
+
+@pytest.mark.parametrize("design", ["bern", "REV", "SHF"])
+def test_decoys_under_any_name_are_refused_but_not_shuffled_entrapment(tmp_path, design):
+    draw = random.Random(0)
+    sequences = ("".join(draw.choices("ACDEFGHKLMNPQRSTVWY", k=80)) for _ in range(5))
+    text = "".join(f">P{n}\n{sequence}\n" for n, sequence in enumerate(sequences))
+    made = build(tmp_path, text, "-design", design, "-decoy_string", "##").out.read_text()
+    assert "already holds decoys" in build(tmp_path, made, expect=11).stderr
+    build(tmp_path, made.replace("##", "entrap_"))
 
 
 def test_comments_case_blanks_and_stops_are_tolerated(tmp_path):

@@ -3,6 +3,7 @@
 import copy
 import re
 
+import numpy as np
 import pytest
 
 from support.running import annotate
@@ -104,6 +105,14 @@ def test_repeated_scan_numbers_of_different_spectra(run, kind, mz_step, rt_step)
     done = run(written(kind, entries))
     assert done.summary["verdict"] == "ok"
     assert best_hits(done) == best_hits(run(idxml(search)))
+
+
+def test_many_merged_runs_without_times(run):
+    search = simulate(600, hits=1)
+    mz = np.random.default_rng(0).uniform(400, 500, 600).round(4)
+    done = run(written("mzid", [(hits, n % 10, mz[n], None, 1) for n, hits in enumerate(search)]))
+    assert done.summary["verdict"] == "ok"
+    assert len(best_hits(done)) > 580
 
 
 def test_lower_ranks_follow_their_own_precursor(run):

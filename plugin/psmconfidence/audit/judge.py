@@ -48,7 +48,7 @@ def audit_files(paths: Sequence[str], truth: Truth, settings: AuditSettings) -> 
         [read_results(path, settings.columns, settings.decoys, notes) for path in paths]
     )
     files = psms.files
-    decoys = find_decoys(psms, settings.decoys, notes)
+    decoys = find_decoys(psms, settings.decoys, notes, truth.entrapment_string)
     targets = (psms.columns["best"] == 1) & (decoys.label != DECOY)
     if decoys.shared is not None:  # the tool that is audited reported them as decoys
         targets &= ~decoys.shared

@@ -11,6 +11,7 @@ from psmconfidence._version import FORMAT_VERSION, VERSION
 from psmconfidence.database.designs import make_decoys, make_entrapments
 from psmconfidence.database.enzymes import Enzyme
 from psmconfidence.database.peptides import Peptides
+from psmconfidence.database.twins import rearranged_twins
 from psmconfidence.errors import BadParameterError, UnsuitableDataError
 from psmconfidence.formats.fasta import Protein, read_fasta, write_fasta
 from psmconfidence.formats.outputs import Outputs
@@ -90,6 +91,11 @@ def _read(paths: Sequence[str], settings: DatabaseSettings, notes: Notes) -> lis
     for path in paths:
         found = read_fasta(path)
         _refuse_decoys(path, [protein.accession for protein in found], settings)
+        if twins := rearranged_twins(found, settings.entrapment_string):
+            raise UnsuitableDataError(
+                f"{path}: already holds decoys: many entries are another's residues in a new"
+                f" order, such as {twins[0][:100]} and {twins[1][:100]}. Give the targets alone."
+            )
         letters = "".join(_sequences(found))
         if len(letters) >= _FEWEST_BASES and not letters.strip("ACGTUN"):
             raise UnsuitableDataError(f"{path}: holds nucleotides; translate them first")

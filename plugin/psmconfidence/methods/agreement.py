@@ -17,7 +17,7 @@ def compare_with_decoys(search: Search, q_value: Floats, fdr: float) -> dict[str
     return {
         "accepted": len(accepted),
         "decoys_above_cutoff": false,
-        "fdr_by_decoys": false / max(len(accepted), 1),
+        "fdr_by_decoys": min(false / max(len(accepted), 1), 1.0),
         "accepted_by_decoys": int((decoy_q_values(targets, decoys).at(targets) <= fdr).sum()),
         # Twice the promise, with two decoys allowed for chance.
         "agrees": false <= 2 * fdr * len(accepted) + 2,
@@ -25,6 +25,12 @@ def compare_with_decoys(search: Search, q_value: Floats, fdr: float) -> dict[str
 
 
 def disagreement(name: str, comparison: dict[str, Any], fdr: float) -> str:
+    accepted, decoys = comparison["accepted"], comparison["decoys_above_cutoff"]
+    if decoys >= accepted:
+        return (
+            f"{decoys} decoys score as well as the {accepted} targets that {name} accepts at"
+            f" {fdr:.1%}, so all of these may be false. Rely on the q-value of -method decoy."
+        )
     return (
         f"The decoys show an FDR of {comparison['fdr_by_decoys']:.1%} where {name} says"
         f" {fdr:.1%}. Rely on the q-value of -method decoy."

@@ -3,12 +3,13 @@
 A method is a module with a function `estimate(case: Case) -> Estimates`, and a line in registry.py.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 from typing import Any
 
 from psmconfidence.errors import UnsuitableDataError
+from psmconfidence.methods.advice import advice_for
 from psmconfidence.methods.curve.step import Curve, fit_search
 from psmconfidence.notes import Notes
 from psmconfidence.search.hits import Search
@@ -68,11 +69,13 @@ class Case:
     def _curve_or_cause(self) -> Curve | str:
         settings = self.settings
         try:
-            return fit_search(
+            curve = fit_search(
                 self.search, settings.curve_model, settings.curve_bootstrap, settings.psm_fdr
             )
         except UnsuitableDataError as error:
-            return str(error)
+            return advice_for(self.search, str(error))
+        doubts = [advice_for(self.search, doubt) for doubt in curve.doubts]
+        return replace(curve, doubts=doubts, summary={**curve.summary, "doubts": doubts})
 
     def optional_curve(self) -> Curve | None:
         if isinstance(found := self._curve_or_cause, Curve):

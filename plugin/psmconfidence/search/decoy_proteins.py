@@ -21,7 +21,8 @@ _LONGEST_MARKER = 40
 _SAMPLE = 500
 _WORD_BEFORE = re.compile(r"(?:^|(?<=\|))[#_]*[A-Za-z]{1,30}[#_:-]{1,3}")
 _WORD_AFTER = re.compile(r"[#_:.-]{1,3}[A-Za-z]{1,30}(?=\||$)")
-_NO_DECOYS = ("entrap", "target", "cont", "con_", "crap")
+# Entrapments, contaminants and variants also repeat a target's name.
+_NO_DECOYS = re.compile(r"trap|target|mimic|cont|con_|crap|mut|var|iso|alt|heavy|light")
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,12 @@ class DecoyProteins:
 
 
 def pair_decoys(
-    accessions: list[str], label: Ints, settings: DecoySettings, notes: Notes
+    accessions: list[str], label: Ints, settings: DecoySettings, notes: Notes, entrapment: str = ""
 ) -> DecoyProteins:
-    """`label` is TARGET, DECOY or UNLABELLED for each accession. A marker overrules it."""
+    """`label` is TARGET, DECOY or UNLABELLED for each accession. A marker overrules it.
+
+    The `entrapment` string is not suspected of being an unknown marker.
+    """
     names = _Names(accessions, label)
     markers = _given(names, settings, notes) or _detected(names)
     # A marker that pairs nothing may be a part of the true one, as DECOY is of DECOY_.
@@ -49,7 +53,7 @@ def pair_decoys(
     marked = names.carrying(markers)
     is_decoy = marked | (label == DECOY)
     if not is_decoy.any():
-        _doubt_unknown_marker(names, notes)
+        _doubt_unknown_marker(names, entrapment, notes)
 
     matched = np.full(len(accessions), -1)
     for marker in markers:
@@ -172,9 +176,9 @@ def _common_words(sample: list[str], share: float) -> list[str]:
     return sorted(word for word, count in counts.items() if count >= share * len(sample))
 
 
-def _doubt_unknown_marker(names: _Names, notes: Notes) -> None:
+def _doubt_unknown_marker(names: _Names, entrapment: str, notes: Notes) -> None:
     for word in _common_words(names.sample(np.ones(len(names.all), bool)), 0.1):
-        if any(other in word.lower() for other in _NO_DECOYS):
+        if _NO_DECOYS.search(word.lower()) or (entrapment and word.strip("#_:.-") in entrapment):
             continue
         marker = Marker(word, "infix")
         if names.pairs_among(marker, names.all) >= _COMMON_COUNT:

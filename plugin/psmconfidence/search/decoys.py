@@ -27,7 +27,7 @@ class Decoys:
     shared: Bools | None = None
 
 
-def find_decoys(psms: Psms, settings: DecoySettings, notes: Notes) -> Decoys:
+def find_decoys(psms: Psms, settings: DecoySettings, notes: Notes, entrapment: str = "") -> Decoys:
     count = len(psms.accessions)
     by_hits = merge_labels(psms.link_protein, psms.label[psms.link_hit], count)
     # Only decoy proteins hold a decoy peptide, whereas a target peptide may be in both kinds.
@@ -35,7 +35,7 @@ def find_decoys(psms: Psms, settings: DecoySettings, notes: Notes) -> Decoys:
     protein_label = np.where(psms.protein_label == UNLABELLED, by_hits, psms.protein_label)
     declared = declared_decoys(psms, notes)
     protein_label[declared] = DECOY
-    proteins = pair_decoys(psms.accessions, protein_label, settings, notes)
+    proteins = pair_decoys(psms.accessions, protein_label, settings, notes, entrapment)
     marked = proteins.marked | declared
     protein_label[marked] = DECOY
     if marked.any():

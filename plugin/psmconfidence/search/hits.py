@@ -10,7 +10,7 @@ from psmconfidence.notes import Notes
 from psmconfidence.search.left_out import report_left_out
 from psmconfidence.search.scoring import ScoreGroup
 from psmconfidence.search.spectra import find_spectra
-from psmconfidence.table.arrays import Bools, Floats, Ints, Keys
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, find_sorted
 from psmconfidence.table.psms import DECOY, UNLABELLED, Psms, isobaric_keys
 from psmconfidence.table.scores import ScoreType
 from psmconfidence.table.texts import combine
@@ -135,8 +135,8 @@ def _beside_their_target(
     psms: Psms, rows: Ints, spectrum: Ints, shared: Bools, usable: Bools
 ) -> Bools:
     """The shared hits whose spectrum lists the target as well. Only that names its proteins."""
-    near = np.flatnonzero(np.isin(spectrum, spectrum[shared]) & usable)
+    near = np.flatnonzero((np.bincount(spectrum, shared) > 0)[spectrum] & usable)
     keys = combine(isobaric_keys(psms.sequence[rows[near]]), spectrum[near])
     beside = np.zeros(len(rows), bool)
-    beside[near] = shared[near] & np.isin(keys, keys[~shared[near]])
+    beside[near] = shared[near] & find_sorted(keys, np.sort(keys[~shared[near]]))
     return beside

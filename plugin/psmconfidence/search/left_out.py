@@ -18,7 +18,7 @@ def report_left_out(
         notes.warn(
             f"{psms.files_of(rows)}: {entries} entries hold {int(top.sum())} spectra"
             f"{', each once for the targets and once for the decoys' * spectra.halves}. The entries"
-            " of a spectrum compete, and only its best hit counts."
+            f" of a spectrum compete, so the first hits of {entries - int(top.sum())} are left out."
         )
     if "rank" not in psms.details or spectra.halves:
         return

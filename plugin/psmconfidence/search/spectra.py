@@ -18,7 +18,7 @@ from psmconfidence.table.texts import Texts, combine
 # Wide enough for two writers' rounding.
 _SAME_SECONDS, _SAME_MZ = 0.5, 0.02
 # One measured m/z is printed alike each time. Values this close but unequal are the peptides' own.
-_PRINTED_ALIKE, _MANY_NEAR_MISSES = 1.5e-4, 0.2
+_PRINTED_ALIKE, _MANY_NEAR_MISSES = 1.5e-4, 0.1
 # Of two independent entries, one is a target and the other a decoy half of the time at most.
 _MOSTLY_HALVES = 0.8
 _TOLERATED_UNCLEAR = 0.02
@@ -156,9 +156,9 @@ def _split(group: Ints, values: Floats, tolerance: float) -> Ints:
 
 def _is_measured(scan: Ints, mz: Floats) -> bool:
     order = np.lexsort((mz, scan))
-    gap = np.where(starts_of_runs(scan[order]), np.nan, np.diff(mz[order], prepend=np.nan))
-    near = np.bincount(scan[order], (gap > _PRINTED_ALIKE) & (gap <= _SAME_MZ)) > 0
-    return bool(near.sum() <= max(_MANY_NEAR_MISSES * (np.bincount(scan) > 1).sum(), 2))
+    gaps = np.diff(mz[order])[~starts_of_runs(scan[order])[1:]]
+    near = (gaps > _PRINTED_ALIKE) & (gaps <= _SAME_MZ)
+    return bool(near.sum() <= max(_MANY_NEAR_MISSES * len(gaps), 2))
 
 
 def _by_precursor(scan: Ints, mz: Floats, leads: Bools) -> Ints:

@@ -34,7 +34,7 @@ def starts_of_runs(ordered: NDArray[Any]) -> Bools:
 def repeated(keys: Keys) -> Bools:
     """True where another row has the same key. Quick when none has."""
     ordered = np.sort(keys)
-    return np.isin(keys, ordered[~starts_of_runs(ordered)])
+    return find_sorted(keys, ordered[~starts_of_runs(ordered)])
 
 
 def find_sorted(wanted: Keys, ordered: Keys) -> Bools:

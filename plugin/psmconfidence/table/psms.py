@@ -14,7 +14,7 @@ from psmconfidence.table.twins import decoy_twins, sure_target_links
 
 TARGET, DECOY, UNLABELLED = 0, 1, -1
 IS_DECOY_LABELS = {"true": DECOY, "1": DECOY, "false": TARGET, "0": TARGET}
-_MODIFICATION_SIGNS = np.frombuffer(b"([+-*#@^~", np.uint8)
+_IS_MODIFICATION_SIGN = bytes(code in b"([+-*#@^~" for code in range(256))
 NO_TIME = "RT=nan"  # how the stand-in for a spectrum reference starts when only the m/z is known
 
 
@@ -116,8 +116,7 @@ def isobaric_keys(sequences: Texts) -> Keys:
     data = packed.data[: packed.lengths.sum()]
     data[data == ord("I")] = ord("L")
     keys = packed.keys()
-    others = np.flatnonzero(data - np.uint8(ord("A")) > ord("Z") - ord("A"))
-    others = others[np.isin(data[others], _MODIFICATION_SIGNS)]
+    others = np.flatnonzero(np.frombuffer(data.tobytes().translate(_IS_MODIFICATION_SIGN), bool))
     rows = np.searchsorted(packed.starts, others, side="right") - 1
     modified = rows[starts_of_runs(rows)]
     keys[modified] = residues(packed[modified]).keys()

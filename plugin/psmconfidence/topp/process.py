@@ -1,5 +1,6 @@
 """Process-wide settings for the executables. The Python API leaves its host process alone."""
 
+import gc
 import os
 import sys
 from contextlib import suppress
@@ -11,6 +12,8 @@ _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
 def tune() -> None:
     # The matrices here are small: BLAS threads would only cost start-up time and ignore -threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and lists of accessions make many objects, and hardly any garbage in cycles.
+    gc.set_threshold(100_000)
     if sys.platform == "linux":
         _reuse_freed_memory()
 

@@ -70,8 +70,7 @@ def extract(request: Request, tags: Tags) -> Records:
     hits, result = tags["SpectrumIdentificationItem"].children_of(spectra)
     references, owner = tags["PeptideEvidenceRef"].children_of(hits)
     flags, flag = evidence.view("isDecoy").distinct()
-    ranks, rank = hits.view("rank").distinct()
-    evidence_details, hit_details = {}, {"rank": Texts.of(ranks).numbers()[rank]}
+    evidence_details, hit_details = {}, {"rank": _ranks(hits.view("rank"))}
     if request.details:
         evidence_details["before"] = evidence.view("pre").initials()
         evidence_details["after"] = evidence.view("post").initials()
@@ -97,11 +96,18 @@ def extract(request: Request, tags: Tags) -> Records:
         hits.view("peptide_ref").keys(),
         hits.view("chargeState").numbers(),
         hit_details,
-        hits[starts_of_runs(result)].text("experimentalMassToCharge"),
+        hits.view("experimentalMassToCharge")[starts_of_runs(result)].compact(),
         hits.offsets()[owner],
         references.view("peptideEvidence_ref").keys(),
         _groups(request, tags),
     )
+
+
+def _ranks(texts: Texts) -> Floats:
+    rank = texts.initials() - ord("0")
+    longer = np.flatnonzero(texts.lengths > 1)
+    rank[longer] = texts[longer].numbers()
+    return rank
 
 
 def _sequence_references(evidence: Elements) -> Texts:
