@@ -2,11 +2,12 @@
 
 import csv
 from dataclasses import replace
-from pathlib import Path
 
+from psmconfidence.cohort.evidence import extract
+from psmconfidence.cohort.gather import gather
+from psmconfidence.cohort.pool import pool
 from psmconfidence.formats.tables.psms import read_psm_table
-
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+from psmconfidence.settings import Settings
 
 
 def read_scored(path, score="percolator:score", higher_is_better=True, engine=""):
@@ -16,12 +17,18 @@ def read_scored(path, score="percolator:score", higher_is_better=True, engine=""
     return replace(psms, runs=[run], columns={score: psms.columns["score"]})
 
 
-def panel():
+def flag(psms, **options):
+    """What the tool ProteinsFirst makes of one table."""
+    settings = Settings(**options)
+    return gather(pool([extract("table", psms, settings).evidence]), settings)
+
+
+def panel(data):
     """Name and table of each set that has proteins."""
-    with open(DATA / "panel" / "sets.tsv") as file:
+    with open(data / "panel" / "sets.tsv") as file:
         sets = list(csv.DictReader(file, delimiter="\t"))
     for row in sets:
-        path = DATA / "panel" / f"{row['name']}.tsv.gz"
+        path = data / "panel" / f"{row['name']}.tsv.gz"
         psms = read_scored(
             path, row["score_type"], row["higher_score_better"] == "true", row["engine"]
         )

@@ -1,8 +1,9 @@
 """Compare the protein rankings on real searches, at 1% protein and 1% PSM FDR.
 
-    python -m benchmarks.proteins.rankings
+    python -m benchmarks.proteins.rankings [--data FOLDER]
 
-Needs ../shared. The iPRG2016 proteins come in overlapping pairs, one of each in pool A and one in
+Needs the public iPRG2016 study and the panel of searches, in --data.
+The iPRG2016 proteins come in overlapping pairs, one of each in pool A and one in
 pool B. By their PSMs, mixture A holds both pools, mixture B only pool B, and C only pool A.
 """
 
@@ -12,13 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.proteins.data import DATA, panel, read_scored
-from psmconfidence.cohort.job import flag_scored
-from psmconfidence.notes import Notes
-from psmconfidence.proteins.table import protein_table
-from psmconfidence.settings import Settings
+from benchmarks import reference
+from benchmarks.proteins.data import flag, panel, read_scored
+from psmconfidence.lists.tables import protein_columns
 
-IPRG = DATA / "truth" / "iprg2016_percolator.tsv.gz"
+IPRG = "truth/iprg2016_percolator.tsv.gz"
 PRESENT = {"": "_pool", "B": "_poolB", "C": "_poolA"}  # by the start of the spectrum's name
 VARIANTS = {
     "combined": {},
@@ -36,21 +35,20 @@ def row(*cells):
 
 
 def accepted_groups(psms, options):
-    proteins = flag_scored(psms, Settings(**options), Notes())[2]
-    table = protein_table(psms, proteins)
-    return np.array(table["members"])[table["protein_accepted"] & ~table["is_decoy"]]
+    table = protein_columns(flag(psms, **options).best)
+    return table["members"][table["passes"]]
 
 
-def mixture(start):
-    header, *lines = gzip.decompress(IPRG.read_bytes()).decode().splitlines(keepends=True)
+def mixture(data, start):
+    header, *lines = gzip.decompress((data / IPRG).read_bytes()).decode().splitlines(keepends=True)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "mixture.tsv"
         path.write_text(header + "".join(line for line in lines if line.startswith(start)))
         return read_scored(path)
 
 
-def print_known_truth():
-    mixtures = {start: mixture(start) for start in PRESENT}
+def print_known_truth(data):
+    mixtures = {start: mixture(data, start) for start in PRESENT}
     row("Present / absent groups", "All runs", "Mixture B", "Mixture C")
     for name, options in VARIANTS.items():
         cells = []
@@ -77,11 +75,11 @@ def print_balance(psms):
         row(f"{band[0]} to {band[1]}", *band[2:])
 
 
-def print_yields():
+def print_yields(data):
     variants = list(VARIANTS.values())[:4]
     row("Protein groups", *list(VARIANTS)[:4])
     totals = np.zeros(len(variants), int)
-    for name, psms in panel():
+    for name, psms in panel(data):
         counts = [len(accepted_groups(psms, options)) for options in variants]
         totals += counts
         row(name, *counts)
@@ -89,5 +87,6 @@ def print_yields():
 
 
 if __name__ == "__main__":
-    print_known_truth()
-    print_yields()
+    folder = reference.require(reference.parser(__doc__).parse_args().data, IPRG, "panel")
+    print_known_truth(folder)
+    print_yields(folder)

@@ -10,8 +10,7 @@ import argparse
 
 import numpy as np
 
-from psmconfidence.cohort.job import flag_scored
-from psmconfidence.notes import Notes
+from benchmarks.proteins.data import flag
 from psmconfidence.proteins.proteins_first import Cuts
 from psmconfidence.proteins.strategies import strategies
 from psmconfidence.settings import Settings
@@ -30,29 +29,31 @@ VARIANTS = {
 }
 
 
-def simulate(density, seed):
+def simulate(
+    density, seed, spectra=SPECTRA, present=PRESENT, identifiable=IDENTIFIABLE, spread=1.3
+):
     """The table, and which of its PSMs are right."""
     random = np.random.default_rng(seed)
-    peptides = np.ceil(random.lognormal(3.2, 0.7, round(SPECTRA / density)))
-    abundance = random.lognormal(0, 1.3, PRESENT)
-    source = random.choice(PRESENT, SPECTRA, p=abundance / abundance.sum())
-    chance = random.choice(len(peptides), SPECTRA, p=peptides / peptides.sum())
-    true_score, false_score = random.normal(4, 1.6, SPECTRA), random.gumbel(0, 0.7, SPECTRA)
-    correct = (random.random(SPECTRA) < IDENTIFIABLE) & (true_score > false_score)
-    is_decoy = ~correct & (random.random(SPECTRA) < 0.5)
+    peptides = np.ceil(random.lognormal(3.2, 0.7, round(spectra / density)))
+    abundance = random.lognormal(0, spread, present)
+    source = random.choice(present, spectra, p=abundance / abundance.sum())
+    chance = random.choice(len(peptides), spectra, p=peptides / peptides.sum())
+    true_score, false_score = random.normal(4, 1.6, spectra), random.gumbel(0, 0.7, spectra)
+    correct = (random.random(spectra) < identifiable) & (true_score > false_score)
+    is_decoy = ~correct & (random.random(spectra) < 0.5)
     protein = np.where(correct, source, chance)
     peptide = random.integers(peptides[protein])
     names = [f"{'DECOY_' * d}P{p}" for d, p in zip(is_decoy.tolist(), protein, strict=True)]
     accessions, link = number_proteins(names)
     words = zip(protein, peptide, is_decoy.astype(int), strict=True)
-    rows = np.arange(SPECTRA)
+    rows = np.arange(spectra)
     psms = Psms(
         runs=[Run("simulated", "1", main_score="hyperscore")],
-        spectrum_run=np.zeros(SPECTRA, np.int32),
+        spectrum_run=np.zeros(spectra, np.int32),
         spectrum_reference=Texts.of(map(str, rows)),
         spectrum=rows,
         sequence=Texts.of(" ".join(map(str, word)).translate(LETTERS) for word in words),
-        charge=np.full(SPECTRA, 2),
+        charge=np.full(spectra, 2),
         label=is_decoy.astype(np.int8),
         columns={"hyperscore": np.where(correct, true_score, false_score)},
         accessions=accessions,
@@ -66,7 +67,7 @@ def simulate(density, seed):
 def real_rates(psms, correct, **options):
     """For each strategy: PSMs, their real FDR, proteins, and theirs."""
     settings = Settings(**options)
-    proteins = flag_scored(psms, settings, Notes())[2]
+    proteins = flag(psms, **options).proteins
     evidence, ranking = proteins.evidence, proteins.ranking
     is_true = np.bincount(ranking.hit_group[correct], minlength=len(ranking.strength)) > 0
     cuts = Cuts(offset=0 if settings.decoy_no_plus_one else 1)
@@ -81,10 +82,19 @@ def _size_and_fdr(is_true):
     return len(is_true), np.count_nonzero(~is_true) / max(len(is_true), 1)
 
 
+def pull_downs(repeats, identifiable=0.2):
+    """Proteins and their real FDR, in searches of 800 spectra with 12 of 3,000 proteins present."""
+    searches = (simulate(800 / 3000, seed, 800, 12, identifiable, 0.7) for seed in range(repeats))
+    return np.array([real_rates(*search)["ProtFirst"][2:] for search in searches])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=200)
     repeats = parser.parse_args().repeats
+    count, fdr = pull_downs(repeats).mean(axis=0)
+    print(f"Pull-downs: {count:.1f} proteins, real protein FDR {fdr:.2%}")
+    print(f"With none present, {(pull_downs(repeats, 0)[:, 0] > 0).mean():.1%} accept any")
     print("| Spectra a protein | Filter | PSMs | Real PSM FDR | Proteins | Real protein FDR |")
     for density in DENSITIES:
         found = {}

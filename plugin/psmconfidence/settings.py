@@ -7,6 +7,7 @@ to import for --help.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+GROUPINGS = ("run", "charge", "length", "modification", "protein")
 PROTEIN_RANKINGS = ("combined", "best_peptide", "peptide_count", "file")
 
 
@@ -62,7 +63,22 @@ class ProteinSettings(RateSettings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(ScoreSettings, DecoySettings, MethodSettings, ProteinSettings):
+class GroupSettings(RateSettings):
+    group_by: Sequence[str] = ()
+    group_pattern: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListSettings:
+    protein_score_type: str = "auto"
+    filter_action: str = "none"
+    filter_list: str = "psms"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(
+    ScoreSettings, DecoySettings, MethodSettings, ProteinSettings, GroupSettings, ListSettings
+):
     """Only a whole job takes all of them."""
 
     score_type: str = "q-value"

@@ -2,6 +2,7 @@ import re
 import subprocess
 import sys
 import typing
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -53,7 +54,10 @@ def test_the_public_names_exist_and_load_lazily():
 
 def test_the_typed_options_are_those_of_the_tool():
     kinds = {"string": str, "int": int, "double": float, "bool": bool}
-    declared = {p.flat_name: kinds[p.kind] for p in TOOL.parameters if not p.is_file}
+    declared = {
+        p.flat_name: kinds[p.kind] for p in TOOL.parameters if not (p.is_file or p.is_folder)
+    }
+    declared["group_by"] = str | Sequence[str]
     assert typing.get_type_hints(psmconfidence.Options) == {**declared, "threads": int}
 
 
@@ -70,7 +74,7 @@ def test_arrays_give_the_q_values_of_the_command_line(tmp_path):
 def test_q_values_worked_by_hand():
     result = estimate([1, 2, 3, 4, 5, np.nan], [0, 0, 0, 1, 0, 0], score_kind="lower")
     assert result.q_value[:5] == pytest.approx([1 / 3, 1 / 3, 1 / 3, 1 / 2, 1 / 2])
-    assert np.isnan(result.q_value[5]) and not result.passes.any()
+    assert result.q_value[5] == 1 and not result.passes.any()
 
 
 def test_arrays_without_decoys_use_the_curve():
@@ -124,7 +128,7 @@ def test_files_get_the_bytes_and_the_table_of_the_command_line(example, tmp_path
     result = annotate_files(example, tmp_path / "a.idXML", psm_fdr=0.05, decoy_no_plus_one=True)
     assert (tmp_path / "a.idXML").read_bytes() == done.out.read_bytes()
     assert result.summary == done.summary
-    assert list(result.table) == [*done.rows[0], "passes"]
+    assert list(result.table) == list(done.rows[0])
     assert result.q_value == pytest.approx(column(done, "q_value"), rel=1e-9, nan_ok=True)
     for name in ("spectrum", "sequence", "proteins"):
         assert list(result.table[name]) == [row[name] for row in done.rows]

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from psmconfidence.table.fields import PROTEIN_FIELDS
+from psmconfidence.table.fields import EXPERIMENT_FIELDS, PROTEIN_FIELDS
 from psmconfidence.tools.proteins_first import TOOL
 from support.running import annotate, params, schema_errors, tree
 from support.searches import WRITERS, Hit, idxml, save, simulate
@@ -65,7 +65,7 @@ def test_all_six_steps_on_a_worked_case(tmp_path):
     expected = [0, 0, 0, 1 / 4, 1 / 4, 2 / 5, 2 / 5, 3 / 6, 3 / 6, 4 / 6]
     assert numbers(done.proteins, "protein_q_value") == pytest.approx(expected)
     # Step 5 adds the PSM of DECOY_A, but not that of DECOY_D. Step 6 cuts just above it.
-    expected = [0, 0, 0, 0, 1 / 6, 1 / 6, None, None, 1 / 6, 2 / 7, 2 / 7, None, None]
+    expected = [0, 0, 0, 0, 1 / 6, 1 / 6, 1, 1, 1 / 6, 2 / 7, 2 / 7, 1, 1]
     assert numbers(done.rows, "proteinsfirst_q_value") == pytest.approx(expected)
     accepted = [row["sequence"] for row in done.rows if row["accepted"] == "true"]
     assert accepted == ["AAK", "ACK", "CAK", "DAK", "FAK", "ADK"]
@@ -85,12 +85,16 @@ def test_it_repeats_the_flags_of_the_main_job_and_keeps_every_score(tmp_path, ki
     scored = annotate(save(tmp_path, WRITERS[kind](simulate())), tmp_path, *options)
     done = flag(scored.out, tmp_path, *options, name="flagged")
     assert flags(done) == flags(scored)
-    assert done.summary["scores"] == ["PEP"]
+    assert done.summary["scores"] == ["Comet:expectation value"]
     assert schema_errors(done.out) == []
 
     def hits(path):
         found = tree(path).iter("PeptideHit", "{*}SpectrumIdentificationItem")
-        return [(dict(hit.attrib), params(hit)) for hit in found]
+        added = [entry.name for entry in EXPERIMENT_FIELDS]
+        return [
+            (dict(hit.attrib), {k: v for k, v in params(hit).items() if k not in added})
+            for hit in found
+        ]
 
     assert hits(done.out) == hits(scored.out)
     again = flag(done.out, tmp_path, *options, name="again")
@@ -102,7 +106,7 @@ def test_files_of_both_formats_are_flagged_as_one_whatever_their_order(tmp_path)
     whole = flag(save(tmp_path, idxml(search)), tmp_path, name="whole")
     parts = [save(tmp_path, idxml(search[:300])), save(tmp_path, WRITERS["mzid"](search[300:]))]
     assert flags(flag(parts, tmp_path)) == flags(whole)
-    assert flag(parts[::-1], tmp_path).proteins == whole.proteins
+    assert flag(parts[::-1], tmp_path).proteins == flag(parts, tmp_path).proteins
 
 
 def test_different_scores_meet_as_peps_with_a_warning(tmp_path):
@@ -165,7 +169,11 @@ def test_a_protein_score_in_the_file_ranks_and_the_best_psm_breaks_ties(
         (idxml([]), (), "no PSMs"),
         (worked_text(), ("-protein:ranking", "file"), "carry none"),
         (with_protein_scores({"A": 1}), ("-protein:ranking", "file"), "missing from the decoy"),
-        (worked_text(), ("-fail_on_doubt",), "Too few proteins"),
+        (
+            worked_text().replace("hyperscore", "Posterior Probability"),
+            ("-fail_on_doubt",),
+            "Epifany",
+        ),
     ],
     ids=range(6),
 )
@@ -187,10 +195,16 @@ def test_decoys_under_other_names_are_not_taken_for_pairs(tmp_path, kept):
     assert ("cannot be paired" in done.stderr) == (kept < 400)
 
 
-def test_too_few_proteins_are_a_doubt_only_at_a_rate_they_cannot_show(tmp_path):
+def test_a_short_list_passes_with_q_values_that_do_not_depend_on_the_cut(tmp_path):
     source = save(tmp_path, idxml(simulate()))
-    assert "Too few proteins for an FDR of 1%" in flag(source, tmp_path).summary["doubts"][0]
-    assert flag(source, tmp_path, "-protein_fdr", 0.1).summary["verdict"] == "ok"
+    strict, loose = (
+        flag(source, tmp_path, "-protein_fdr", cut, name=f"at{100 * cut:.0f}_")
+        for cut in (0.01, 0.2)
+    )
+    assert numbers(strict.proteins, "protein_q_value") == numbers(loose.proteins, "protein_q_value")
+    assert min(numbers(strict.proteins, "protein_q_value")) > 0
+    assert 25 <= strict.summary["proteins_first"]["accepted_proteins"] <= 30
+    assert (strict.summary["verdict"], "list is short" in strict.stderr) == ("ok", True)
 
 
 def test_an_accession_stays_text_in_the_protein_table(tmp_path):

@@ -1,6 +1,7 @@
 """Each awkward input gives a finite, right answer or a message that names the cause."""
 
 import copy
+import math
 import random
 
 import pytest
@@ -20,13 +21,24 @@ def analysed(tmp_path, kind, search, *options, **keywords):
 
 def by_sequence(done, *ignored):
     return {
-        row["sequence"]: {key: row[key] for key in row if key not in ("file", "run", *ignored)}
+        row["sequence"]: {
+            key: row[key]
+            for key in row
+            if key not in ("file", "run", "rt", "spectra_file", *ignored)
+        }
         for row in done.rows
     }
 
 
 def assert_sound(done):
-    rows = sorted((row for row in done.rows if row["q_value"]), key=lambda row: float(row["score"]))
+    rows = sorted(
+        (
+            row
+            for row in done.rows
+            if row["rank"] == "1" and math.isfinite(float(row["score"] or "nan"))
+        ),
+        key=lambda row: float(row["score"]),
+    )
     for column in PROBABILITIES:
         values = [float(row[column]) for row in rows if row[column]]
         assert all(0 <= value <= 1 for value in values)
@@ -83,7 +95,7 @@ def test_extreme_and_missing_scores(tmp_path, kind, decoys):
     assert_sound(done)
     assert float(done.rows[0]["q_value"]) < 0.01
     assert float(done.rows[1]["pep"]) > 0.9
-    assert [row["q_value"] for row in done.rows[2:7]] == [""] * 5
+    assert [row["q_value"] for row in done.rows[2:7]] == ["1"] * 5
     assert "5 of 1000 hits have a missing, NaN or infinite" in done.stderr
     assert done.summary["counts"]["accepted_psms"] > 400
     assert annotate(done.out, tmp_path, name="again").out.read_bytes() == done.out.read_bytes()
@@ -148,7 +160,8 @@ def test_no_decoys_or_no_proteins_still_gives_the_rest(tmp_path, kind):
         hit.proteins = []
     done = annotate(save(tmp_path, idxml(search)), tmp_path)
     assert "name no proteins" in done.stderr
-    assert all(row["q_value"] and not row["accepted"] for row in done.rows)
+    assert all(row["protein_q_value"] == "1" and row["accepted"] == "false" for row in done.rows)
+    assert any(row["passes"] == "true" for row in done.rows)
     done = analysed(tmp_path, kind, simulate(decoys=False))
     assert done.summary["method"] == "curve"
     assert all(row["q_value"] == row["curve_q_value"] != "" for row in done.rows)

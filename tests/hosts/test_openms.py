@@ -58,7 +58,7 @@ def test_generic_wrapper_writes_what_the_command_line_writes(call, example, tmp_
 def test_generic_wrapper_offers_every_parameter(call, tool, tmp_path):
     call("GenericWrapper", "-type", tool.name, "-write_ini", "tool.ini")
     offered = tree(tmp_path / "tool.ini").xpath("//NODE[@name='ETool']/*/@name")
-    assert set(offered) >= {parameter.flat_name for parameter in tool.parameters}
+    assert set(offered) >= {parameter.flat_name for parameter in tool.without_folders().parameters}
 
 
 def test_the_toppas_workflow_runs(call, tmp_path):

@@ -1,15 +1,11 @@
-import runpy
-from pathlib import Path
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.proteins.simulation import pull_downs, real_rates, simulate
 from psmconfidence.proteins.proteins_first import Cuts, proteins_first
 from psmconfidence.proteins.ranking import Evidence, PeptideMerit, rank_proteins
-
-SIMULATION = Path(__file__).parents[2] / "benchmarks" / "proteins" / "simulation.py"
 
 
 def flag(psms, cuts, combined=False, exclusive=True, confident_from=3):
@@ -120,10 +116,10 @@ def test_picked_drops_the_worse_of_each_pair():
     assert result.listings.tolist() == [1, 1, 1, 0, 0]
 
 
-def test_one_is_added_unless_the_list_is_too_short_for_the_rate():
+@pytest.mark.parametrize("cut", [0.25, 0.01])
+def test_one_is_added_whatever_the_cut(cut):
     psms = [(9, "1", "A"), (8, "2", "B"), (7, "3", "C"), (6, "4", "D"), (5, "5", "x")]
-    assert flag(psms, Cuts(0.25))[1].protein_q_value.tolist() == [0.25] * 4 + [0.5]
-    assert flag(psms, Cuts(0.01))[1].protein_q_value.tolist() == [0.0] * 4 + [0.5]
+    assert flag(psms, Cuts(cut))[1].protein_q_value.tolist() == [0.25] * 4 + [0.5]
 
 
 def test_a_decoy_that_would_lift_its_target_over_the_cut_is_listed():
@@ -140,10 +136,16 @@ def test_a_decoy_that_would_lift_its_target_over_the_cut_is_listed():
 
 @pytest.mark.parametrize("density", [0.1, 3, 10])
 def test_both_real_rates_hold_where_one_cut_alone_fails(density):
-    simulation = runpy.run_path(str(SIMULATION))
-    found = [simulation["real_rates"](*simulation["simulate"](density, seed)) for seed in range(40)]
+    found = [real_rates(*simulate(density, seed)) for seed in range(40)]
     rates = {name: np.array([run[name][1::2] for run in found]) for name in found[0]}
     chance = 2 * rates["ProtFirst"].std(axis=0) / np.sqrt(len(found))
     assert (rates["ProtFirst"].mean(axis=0) <= 0.01 + chance).all()
     assert rates["Pep"][:, 1].mean() > 0.04
     assert (rates["Prot"][:, 0].mean() > 0.02) == (density > 1)
+
+
+def test_pull_downs_find_their_proteins_at_the_rate():
+    count, fdr = pull_downs(100).mean(axis=0)
+    assert count >= 10
+    assert fdr <= 0.02
+    assert (pull_downs(100, identifiable=0)[:, 0] > 0).mean() <= 0.05

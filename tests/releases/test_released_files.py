@@ -22,14 +22,13 @@ def hits(path):
 
 @released("annotated.*")
 def test_annotated_file_is_recognised_as_ours(tmp_path, path):
-    for old, new in zip(hits(path), hits(annotate(path, tmp_path).out), strict=True):
+    done = annotate(path, tmp_path)
+    for old, new, row in zip(hits(path), hits(done.out), done.rows, strict=True):
         for name in set(old) | set(new):
-            if (
-                name.startswith("previous")
-                or name.endswith("_score")
-                or name in ("q-value", "MS:1002354")
-            ):
+            if name.startswith("previous") or name.endswith("_score"):
                 assert new.get(name) == old.get(name)
+            elif name in ("q-value", "MS:1002354"):
+                assert new[name] == (old[name] if row["rank"] == "1" else "1")
 
 
 @released("*.ini.gz")

@@ -86,7 +86,7 @@ def test_hit_that_nothing_labels_is_not_accepted(tmp_path):
     search = simulate()
     search[0][0].score, search[0][0].decoy, search[0][0].proteins = 1e-20, None, []
     done = annotate(save(tmp_path, idxml(search)), tmp_path)
-    assert [done.rows[0][key] for key in ("is_decoy", "q_value", "accepted")] == ["", "", "false"]
+    assert [done.rows[0][key] for key in ("is_decoy", "q_value", "accepted")] == ["", "1", "false"]
     assert "1 best hits have neither" in done.stderr
 
 

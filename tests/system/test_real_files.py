@@ -110,7 +110,7 @@ def test_prefixed_file_takes_a_named_score(shared, tmp_path):
     source = shared / "data" / "formats" / "proteinscape_explicit_ns.mzid.gz"
     done = annotate(source, tmp_path, "-score", "MS:1001506", "-score_direction", "higher")
     assert schema_errors(done.out) == schema_errors(source)
-    assert sum(row["q_value"] != "" for row in done.rows) == 12
+    assert sum(row["score"] != "" for row in done.rows) == 12
 
 
 def test_proteins_first_gains_psms_and_holds_the_protein_fdr(shared, tmp_path):

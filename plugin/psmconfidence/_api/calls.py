@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal, Unpack
+from dataclasses import replace
+from typing import Any, Literal, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,11 +11,13 @@ from numpy.typing import ArrayLike
 from psmconfidence._api.options import Options, checked_options
 from psmconfidence._api.result import Result, result_of, table_of
 from psmconfidence._api.score_arrays import SCORE_NAME, psms_of
+from psmconfidence._api.wording import reworded_errors
 from psmconfidence.confidence.analysis import analyse
 from psmconfidence.confidence.job import annotation_from
 from psmconfidence.confidence.request import request_for
 from psmconfidence.confidence.summary import summarise
 from psmconfidence.errors import BadParameterError, MissingParameterError
+from psmconfidence.formats.idxml.format import idxml_warnings
 from psmconfidence.formats.openms.objects import Identifications, read_objects
 from psmconfidence.methods.registry import FEATURE_METHODS
 from psmconfidence.table import fields
@@ -54,35 +57,38 @@ def estimate(
             f"invalid value {score_kind!r} for score_kind: choose one of {', '.join(_SCORE_KINDS)}"
         )
     direction, transform = _SCORE_KINDS[score_kind]
-    options = checked_options(
-        {
-            "score": SCORE_NAME,
-            "score_direction": direction,
-            "score_transform": transform,
-            "method": method,
-            "psm_fdr": psm_fdr,
-            "curve_model": curve_model,
-            "decoy_no_plus_one": decoy_no_plus_one,
-            "fail_on_doubt": fail_on_doubt,
-        }
-    )
-    if method in FEATURE_METHODS:
-        raise BadParameterError(
-            f"the method {method} needs more than a score; use annotate_files or"
-            " annotate_identifications"
+    with reworded_errors(of_arrays=True):
+        options = checked_options(
+            {
+                "score": SCORE_NAME,
+                "score_direction": direction,
+                "score_transform": transform,
+                "method": method,
+                "psm_fdr": psm_fdr,
+                "curve_model": curve_model,
+                "decoy_no_plus_one": decoy_no_plus_one,
+                "fail_on_doubt": fail_on_doubt,
+            }
         )
-    psms = psms_of(scores, is_decoy, peptides, direction == "higher")
-    analysis = analyse(psms, settings_from(options))
-    summary, table = summarise(analysis), table_of(analysis, np.arange(len(psms)))
+        if method in FEATURE_METHODS:
+            raise BadParameterError(
+                f"the method {method} needs more than a score; use annotate_files or"
+                " annotate_identifications"
+            )
+        psms = psms_of(scores, is_decoy, peptides, direction == "higher")
+        analysis = analyse(psms, settings_from(options))
+    summary, table = summarise(analysis), table_of(analysis.results, np.arange(len(psms)))
     # Nobody asked for proteins here.
     summary["warnings"] = [text for text in summary["warnings"] if "ProteinsFirst" not in text]
     kept = ["score", "is_decoy", "passes", fields.PEP.column, fields.Q_VALUE.column]
     kept += [entry.column for entry in fields.CURVE_FIELDS]
+    summary["fdr_by_class"] = {}
     if peptides is None:
         summary["counts"]["accepted_peptides"] = None
+        summary["warnings"] = [text for text in summary["warnings"] if "No peptide" not in text]
     else:
         kept += ["sequence", fields.PEPTIDE_Q_VALUE.column]
-    return result_of(summary, {name: table[name] for name in table if name in kept})
+    return result_of(summary, {name: table[name] for name in table if name in kept}, True)
 
 
 def annotate_files(
@@ -95,25 +101,33 @@ def annotate_files(
     out_summary: Path | None = None,
     out_report: Path | None = None,
     out_multiqc: Path | None = None,
+    out_peptides: Path | None = None,
+    out_proteins: Path | None = None,
+    out_mztab: Path | None = None,
+    out_dir: Path | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Do what PSMConfidence does. Without `outputs`, no annotated file is written."""
-    checked = checked_options(
-        options,
-        **{"in": inputs, "out": outputs},
-        in_decoy=in_decoy,
-        in_spectra=in_spectra,
-        out_tsv=out_tsv,
-        out_summary=out_summary,
-        out_report=out_report,
-        out_multiqc=out_multiqc,
-    )
-    if not checked["in"]:
-        raise MissingParameterError("inputs names no file")
-    check_paths(TOOL, checked, "")
-    analysis, summary = run_job(checked, lambda step, share: None)
-    own = np.isin([run.file for run in analysis.psms.runs], checked["in"])
-    return result_of(summary, table_of(analysis, np.flatnonzero(own[analysis.psms.run])))
+    with reworded_errors():
+        checked = checked_options(
+            options,
+            **{"in": inputs, "out": outputs},
+            in_decoy=in_decoy,
+            in_spectra=in_spectra,
+            out_tsv=out_tsv,
+            out_summary=out_summary,
+            out_report=out_report,
+            out_multiqc=out_multiqc,
+            out_peptides=out_peptides,
+            out_proteins=out_proteins,
+            out_mztab=out_mztab,
+            out_dir=out_dir,
+        )
+        if not checked["in"]:
+            raise MissingParameterError("inputs names no file")
+        check_paths(TOOL, checked, "")
+        analysis, summary = run_job(checked, lambda step, share: None, details=True)
+    return result_of(summary, table_of(analysis.results, np.arange(analysis.results.count)))
 
 
 def annotate_identifications(
@@ -126,19 +140,29 @@ def annotate_identifications(
     """
     import pyopenms
 
-    checked = checked_options(options)
-    for name, given, kind in (
-        ("proteins", proteins, pyopenms.ProteinIdentification),
-        ("peptides", peptides, pyopenms.PeptideIdentification),
-    ):
-        is_list = isinstance(given, list | pyopenms.PeptideIdentificationList)
-        if not is_list or not all(isinstance(entry, kind) for entry in given):
-            raise BadParameterError(f"{name} must be a list of pyopenms.{kind.__name__}")
-    settings = settings_from(checked)
-    objects = Identifications(proteins, peptides)
-    document = read_objects(objects, "identifications", request_for(settings))
-    analysis = analyse(document.psms, settings)
+    with reworded_errors():
+        checked = checked_options(options)
+        for name, given, kind in (
+            ("proteins", proteins, pyopenms.ProteinIdentification),
+            ("peptides", peptides, pyopenms.PeptideIdentification),
+        ):
+            is_list = isinstance(
+                given, (list, getattr(pyopenms, "PeptideIdentificationList", list))
+            )
+            if not is_list or not all(isinstance(entry, kind) for entry in given):
+                raise BadParameterError(f"{name} must be a list of pyopenms.{kind.__name__}")
+        settings = settings_from(checked)
+        objects = Identifications(cast(list[Any], proteins), peptides)
+        document = read_objects(
+            objects, "identifications", replace(request_for(settings), details=True)
+        )
+        analysis = analyse(document.psms, settings)
+        annotation = annotation_from(analysis, TOOL.record(checked))
+    for warning in idxml_warnings(document.mirror, annotation):
+        analysis.notes.warn(warning)
     # The warnings come first, because a caller may have turned them into errors.
-    result = result_of(summarise(analysis), table_of(analysis, np.argsort(document.hit_places())))
-    document.annotate(annotation_from(analysis, TOOL.record(checked)))
+    result = result_of(
+        summarise(analysis), table_of(analysis.results, np.argsort(document.hit_places()))
+    )
+    document.annotate(annotation)
     return result

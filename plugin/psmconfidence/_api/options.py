@@ -1,7 +1,8 @@
 """Keyword arguments, checked by the declarations of the command line."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any, TypedDict
 
@@ -34,9 +35,18 @@ class Options(TypedDict, total=False):
     decoy_no_plus_one: bool
     decoy_separate: str
     threads: int
+    protein_score_type: str
+    filter_action: str
+    filter_list: str
+    group_by: str | Sequence[str]
+    group_pattern: str
 
 
-_KEYWORDS = {entry.flat_name: entry for entry in (*TOOL.parameters, THREADS) if not entry.is_file}
+_KEYWORDS = {
+    entry.flat_name: entry
+    for entry in (*TOOL.parameters, THREADS)
+    if not (entry.is_file or entry.is_folder)
+}
 _TYPES: dict[str, tuple[Any, str]] = {
     "bool": ((bool, np.bool_), "True or False"),
     "int": (Integral, "a whole number"),
@@ -60,6 +70,9 @@ def checked_options(keywords: Mapping[str, Any], **files: Any) -> dict[str, Any]
 
 
 def _value(parameter: Parameter, keyword: str, value: Any) -> Any:
+    if parameter.is_list:
+        entries = value if isinstance(value, list | tuple) else [value]
+        return [_value(replace(parameter, is_list=False), keyword, entry) for entry in entries]
     kinds, wanted = _TYPES[parameter.kind]
     if not isinstance(value, kinds) or (isinstance(value, bool) and parameter.kind != "bool"):
         raise BadParameterError(f"invalid value {value!r:.100} for {keyword}: give {wanted}")

@@ -8,10 +8,13 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from psmconfidence.confidence.analysis import Analysis
+from psmconfidence._api.wording import in_python_terms
 from psmconfidence.formats.summary import as_json
+from psmconfidence.lists.results import Results
+from psmconfidence.lists.tables import hit_table
 from psmconfidence.table.arrays import Ints
 from psmconfidence.table.psms import DECOY
+from psmconfidence.table.texts import Texts
 
 
 class PSMConfidenceWarning(UserWarning):
@@ -28,7 +31,7 @@ class Result:
     summary: dict[str, Any] = field(repr=False)
     """The content of -out_summary."""
     table: dict[str, NDArray[Any]] = field(repr=False)
-    """Columns named as in -out_tsv. What was not computed is NaN, None or, for a flag, False."""
+    """Columns named as in -out_tsv. An error rate that we cannot vouch for is 1."""
 
     @property
     def q_value(self) -> NDArray[np.float64]:
@@ -44,35 +47,20 @@ class Result:
         return self.table["passes"]
 
 
-def table_of(analysis: Analysis, rows: Ints) -> dict[str, NDArray[Any]]:
-    psms, run = analysis.psms, analysis.psms.run[rows]
-    names = [psms.accessions[protein] for protein in psms.link_protein.tolist()]
-    starts, ends = (np.searchsorted(psms.link_hit, rows, side) for side in ("left", "right"))
+def table_of(results: Results, rows: Ints) -> dict[str, NDArray[Any]]:
     table = {
-        "file": np.array([entry.file for entry in psms.runs], object)[run],
-        "run": np.array([entry.name for entry in psms.runs], object)[run],
-        "spectrum": np.array(psms.spectrum_reference[psms.spectrum[rows]].tolist(), object),
-        "rank": analysis.rank[rows],
-        "sequence": np.array(psms.sequence[rows].tolist(), object),
-        "charge": psms.charge[rows],
-        "proteins": np.array(
-            [";".join(names[start:end]) for start, end in zip(starts, ends, strict=True)], object
-        ),
-        "is_decoy": analysis.decoys.label[rows] == DECOY,
-        "score": analysis.raw_score[rows],
+        name: np.array(column.tolist(), object) if isinstance(column, Texts) else column
+        for name, column in hit_table(results)[1](rows).items()
     }
-    for entry, column in analysis.values.items():
-        table[entry.column] = column[rows] == 1 if entry.kind == "flag" else column[rows]
-        if entry.kind == "text" and column.dtype != object:
-            table[entry.column] = np.full(len(rows), None)
-    below = table["q_value"] <= analysis.settings.psm_fdr
-    return {**table, "passes": analysis.counted[rows] & ~table["is_decoy"] & below}
+    return {**table, "is_decoy": results.label[rows] == DECOY}
 
 
-def result_of(summary: dict[str, Any], table: dict[str, NDArray[Any]]) -> Result:
+def result_of(
+    summary: dict[str, Any], table: dict[str, NDArray[Any]], of_arrays: bool = False
+) -> Result:
     """Call it from a public function, so that the warnings point at the user's line."""
-    for message in summary["warnings"]:
-        prefix = "The q-values are doubtful. " if message in summary["doubts"] else ""
+    messages = tuple(in_python_terms(text, of_arrays) for text in summary["warnings"])
+    for text, message in zip(summary["warnings"], messages, strict=True):
+        prefix = "The q-values are doubtful. " if text in summary["doubts"] else ""
         warnings.warn(prefix + message, PSMConfidenceWarning, stacklevel=3)
-    plain = json.loads(as_json(summary))
-    return Result(summary["verdict"], tuple(summary["warnings"]), plain, table)
+    return Result(summary["verdict"], messages, json.loads(as_json(summary)), table)

@@ -1,89 +1,179 @@
-"""The job of the ProteinsFirst tool: flag scored files together and leave their scores alone."""
+"""The job of ProteinsFirst: extract each file's evidence, gather it, and write the values back.
 
-from collections.abc import Mapping
+One call can do all three. In a workflow each is a task, and they hand over Parquet tables.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from psmconfidence._version import VERSION
-from psmconfidence.cohort.pooled_score import PooledScore, pooled_score
+from psmconfidence.cohort.evidence import Extraction, FileEvidence, extract
+from psmconfidence.cohort.file_score import recorded_score, request_for
+from psmconfidence.cohort.gather import Experiment, gather
+from psmconfidence.cohort.pool import pool
+from psmconfidence.cohort.share import Share, results_of, shares
 from psmconfidence.cohort.summary import summarise
-from psmconfidence.confidence.job import Files
-from psmconfidence.errors import UnsuitableDataError
-from psmconfidence.formats.document import Annotation, Request
-from psmconfidence.formats.documents import Progress, read_documents, write_documents
+from psmconfidence.formats.document import Document, ProteinValues
+from psmconfidence.formats.documents import READ_UNTIL, Progress, read_documents
 from psmconfidence.formats.outputs import Outputs
+from psmconfidence.formats.registry import read_document
 from psmconfidence.formats.summary import as_json
-from psmconfidence.formats.tables.columns import columns_tsv
-from psmconfidence.formats.tables.hits import write_tsv
 from psmconfidence.formats.xml.wellformed import Checks
+from psmconfidence.lists.files import Files, annotation_for, stop_on_doubt, write_hits, write_lists
+from psmconfidence.lists.multiqc import multiqc_table
 from psmconfidence.notes import Notes
-from psmconfidence.proteins import checks as protein_checks
-from psmconfidence.proteins.flags import (
-    Proteins,
-    flag_with_decoys,
-    flag_without_decoys,
-    gather_evidence,
-)
-from psmconfidence.proteins.table import protein_table
-from psmconfidence.search.decoys import Decoys, find_decoys
 from psmconfidence.search.scoring import wanted_columns
 from psmconfidence.settings import Settings
-from psmconfidence.table.psms import Psms, concatenate
+
+_TOOL = "ProteinsFirst"
+# The options that the last step may choose for itself.
+_OF_WRITING = ("protein_score_type", "filter:action", "filter:list")
 
 
-def run_protein_job(
-    files: Files,
-    protein_tsv: str,
-    settings: Settings,
-    record: Mapping[str, str],
-    progress: Progress,
+@dataclass(frozen=True)
+class Job:
+    files: Files
+    settings: Settings
+    record: Mapping[str, str]  # the parameters to note in the outputs
+    progress: Progress
+
+
+def run_whole(job: Job, out_evidence: Sequence[str], out_experiment: str) -> dict[str, Any]:
+    """Gives the summary."""
+    with (
+        job.files.staged(*out_evidence, out_experiment) as outputs,
+        Checks(job.settings.threads) as checks,
+    ):
+        documents, files = _extract(job, checks, describe=bool(out_evidence))
+        if out_evidence:
+            _write_evidence(outputs, out_evidence, files)
+        job.progress("estimating", READ_UNTIL)
+        experiment = _gather(job, (file.evidence for file in files))
+        values, best = list(shares(experiment)), experiment.best
+        _write_back(
+            job, documents, files, values, best.proteins, best.fdr, experiment.notes, outputs
+        )
+        return _report(job, experiment, out_experiment, outputs)
+
+
+def run_extraction(job: Job, paths: Sequence[str]) -> list[FileEvidence]:
+    with job.files.staged(*paths) as outputs, Checks(job.settings.threads) as checks:
+        files = _extract(job, checks, describe=True)[1]
+        _write_evidence(outputs, paths, files)
+    return [file.evidence for file in files]
+
+
+def run_gather(job: Job, paths: Sequence[str], out_experiment: str) -> dict[str, Any]:
+    from psmconfidence.cohort.evidence_file import read_evidence
+
+    def tables() -> Iterator[FileEvidence]:
+        for number, path in enumerate(paths):
+            job.progress(f"reading {path}", READ_UNTIL * number / len(paths))
+            yield read_evidence(path)
+        job.progress("estimating", READ_UNTIL)
+
+    with job.files.staged(out_experiment) as outputs:
+        return _report(job, _gather(job, tables()), out_experiment, outputs)
+
+
+def run_writing(job: Job, in_experiment: str) -> Notes:
+    from psmconfidence.cohort.experiment_file import read_experiment
+
+    with job.files.staged() as outputs, Checks(job.settings.threads) as checks:
+        documents, files = _extract(job, checks)
+        stored = read_experiment(in_experiment, [file.evidence for file in files])
+        if job.settings.fail_on_doubt:
+            stop_on_doubt(in_experiment, stored.notes)
+        job = replace(job, record=stored.record | {name: job.record[name] for name in _OF_WRITING})
+        _write_back(
+            job,
+            documents,
+            files,
+            stored.shares,
+            stored.proteins,
+            stored.psm_fdr,
+            stored.notes,
+            outputs,
+        )
+    return stored.notes
+
+
+def _extract(
+    job: Job, checks: Checks, describe: bool = False
+) -> tuple[list[Document], list[Extraction]]:
+    settings = job.settings
+    request = replace(
+        request_for(settings),
+        protein_columns=settings.protein_ranking == "file",
+        descriptions=describe,
+        threads=settings.threads,
+        checks=checks,
+    )
+    request = job.files.request(request)
+    documents = read_documents(job.files.inputs, request, job.progress)
+    for number, (path, document) in enumerate(zip(job.files.inputs, documents, strict=True)):
+        recorded = recorded_score(document.psms)
+        # Only now is it known that PSMConfidence modelled a score which had to be named.
+        if request.original and recorded.score and not request.column(recorded.score):
+            documents[number] = read_document(
+                path, replace(request, column=wanted_columns(recorded))
+            )
+    pairs = zip(job.files.inputs, documents, strict=True)
+    return documents, [extract(path, document.psms, settings) for path, document in pairs]
+
+
+def _write_evidence(outputs: Outputs, paths: Sequence[str], files: list[Extraction]) -> None:
+    from psmconfidence.cohort.evidence_file import write_evidence
+
+    for path, file in zip(paths, files, strict=True):
+        write_evidence(outputs, path, file.evidence)
+
+
+def _gather(job: Job, evidence: Iterable[FileEvidence]) -> Experiment:
+    experiment = gather(pool(evidence), job.settings)
+    if job.settings.fail_on_doubt:
+        stop_on_doubt(experiment.best.psms.files, experiment.notes)
+    return experiment
+
+
+def _write_back(
+    job: Job,
+    documents: list[Document],
+    files: list[Extraction],
+    values: list[Share],
+    proteins: ProteinValues | None,
+    fdr: float,
+    notes: Notes,
+    outputs: Outputs,
+) -> None:
+    results = results_of(files, values, proteins, fdr)
+    annotation = annotation_for(_TOOL, results, job.settings, job.record, notes)
+    annotation = replace(
+        annotation,
+        proteins=proteins and proteins.covering(results.psms.accessions),
+        # Doubts name other files of the experiment; the summary has them.
+        findings={"verdict": notes.verdict},
+    )
+    write_hits(job.files, documents, results, annotation, outputs, job.progress, notes)
+
+
+def _report(
+    job: Job, experiment: Experiment, out_experiment: str, outputs: Outputs
 ) -> dict[str, Any]:
-    """Gives the summary. `record` holds the parameters to note in the outputs."""
-    with Outputs() as outputs, Checks(settings.threads) as checks:
-        files.stage(outputs)
-        if protein_tsv:
-            outputs.stage(protein_tsv)
-        request = Request(
-            wanted_columns(settings),
-            protein_columns=settings.protein_ranking == "file",
-            original=False,
-            threads=settings.threads,
-            checks=checks,
-        )
-        documents = read_documents(files.inputs, request, progress)
-        psms, notes = concatenate([document.psms for document in documents]), Notes()
-        decoys, pooled, proteins = flag_scored(psms, settings, notes)
-        values = proteins.hit_values
-        annotation = Annotation(
-            "ProteinsFirst", VERSION, record, values, None, proteins.protein_values, pooled.counted
-        )
-        write_documents(documents, files.outputs, annotation, outputs, progress, notes.warn)
-        if files.tsv:
-            with outputs.open(files.tsv) as file:
-                write_tsv(file, psms, len(psms), pooled.rank, decoys.label, pooled.raw, values)
-        if protein_tsv:
-            outputs.write_text(protein_tsv, columns_tsv(protein_table(psms, proteins)))
-        summary = summarise(psms, decoys, pooled, proteins, settings, notes)
-        if files.summary:
-            outputs.write_text(files.summary, as_json(summary))
+    files = job.files
+    if out_experiment:
+        from psmconfidence.cohort.experiment_file import write_experiment
+
+        write_experiment(outputs, out_experiment, experiment, job.record)
+    write_lists(files, experiment.best, outputs)
+    summary = summarise(experiment, job.settings.protein_fdr)
+    if files.summary:
+        outputs.write_text(files.summary, as_json(summary))
+    if files.multiqc:
+        method = "decoy" if experiment.trust.uses_decoys else "PEPs"
+        outputs.write_text(files.multiqc, as_json(multiqc_table(_TOOL, method, summary)))
+    if files.report:
+        from psmconfidence.cohort.page import cohort_page
+
+        outputs.write_text(files.report, cohort_page(experiment, summary, job.record))
     return summary
-
-
-def flag_scored(
-    psms: Psms, settings: Settings, notes: Notes
-) -> tuple[Decoys, PooledScore, Proteins]:
-    files = psms.files
-    if not len(psms):
-        raise UnsuitableDataError(f"{files}: holds no PSMs")
-    decoys = find_decoys(psms, settings, notes)
-    pooled = pooled_score(psms, decoys, settings, notes)
-    evidence = gather_evidence(psms, decoys, pooled.score, pooled.counted)
-    if obstacle := protein_checks.obstacle(evidence, pooled.has_decoys):
-        raise UnsuitableDataError(f"{files}: {obstacle}. Run PeptideIndexer first.")
-    flag = flag_with_decoys if pooled.has_decoys else flag_without_decoys
-    proteins = flag(psms, evidence, pooled.values, settings, notes)
-    if settings.fail_on_doubt and notes.doubts:
-        raise UnsuitableDataError(
-            f"{files}: the q-values are doubtful and -fail_on_doubt is set."
-            f" {' '.join(notes.doubts)}"
-        )
-    return decoys, pooled, proteins

@@ -2,43 +2,74 @@
 
 from typing import Any
 
+import numpy as np
+
 from psmconfidence._version import FORMAT_VERSION, VERSION
-from psmconfidence.cohort.pooled_score import PooledScore
-from psmconfidence.confidence.summary import protein_lines
-from psmconfidence.notes import Notes
-from psmconfidence.proteins.flags import Proteins
-from psmconfidence.search.decoys import Decoys
-from psmconfidence.settings import Settings
-from psmconfidence.table.psms import DECOY, TARGET, Psms
+from psmconfidence.cohort.gather import Experiment
+from psmconfidence.confidence.summary import result_lines
+from psmconfidence.lists.results import BestHits
+from psmconfidence.lists.runs import run_rows
+from psmconfidence.table.arrays import Bools, Ints
+
+_NOTHING = {
+    "psms": 0,
+    "decoy_psms": None,
+    "psm_fdr": None,
+    "proteins": 0,
+    "decoy_proteins": None,
+    "protein_fdr": None,
+}
+_NO_PROTEINS = {
+    "accepted_psms": 0,
+    "accepted_proteins": 0,
+    "decoy_proteins": 0,
+    "ranking": "none",
+    "estimate": "none",
+    "strategies": dict.fromkeys(("Pep", "Prot", "ProtFirst"), _NOTHING),
+}
 
 
-def summarise(
-    psms: Psms,
-    decoys: Decoys,
-    pooled: PooledScore,
-    proteins: Proteins,
-    settings: Settings,
-    notes: Notes,
-) -> dict[str, Any]:
+def summarise(experiment: Experiment, protein_fdr: float) -> dict[str, Any]:
+    notes, best, files = experiment.notes, experiment.best, experiment.files
+    proteins = experiment.proteins.summary if experiment.proteins else _NO_PROTEINS
+    doubted = {file.file for file in files if file.notes.doubts or file.failure}
+    verdicts = [
+        "ok" if is_used and run.file not in doubted else "doubtful"
+        for run, is_used in zip(best.psms.runs, experiment.trust.is_used, strict=True)
+    ]
     return {
         "format_version": FORMAT_VERSION,
         "version": VERSION,
         "verdict": notes.verdict,
         "warnings": notes.warnings,
         "doubts": notes.doubts,
-        "files": list(dict.fromkeys(run.file for run in psms.runs)),
-        "scores": pooled.names,
-        "decoy_marker": decoys.description,
-        "psm_fdr": settings.psm_fdr,
-        "protein_fdr": settings.protein_fdr,
+        "files": [file.file for file in files],
+        "scores": experiment.scores,
+        "decoy_marker": experiment.decoy_marker,
+        "psm_fdr": best.fdr,
+        "protein_fdr": protein_fdr,
         "counts": {
-            "spectra": len(psms.spectrum_run),
-            "hits": len(psms),
-            "target_psms": int((pooled.counted & (decoys.label == TARGET)).sum()),
-            "decoy_psms": int((pooled.counted & (decoys.label == DECOY)).sum()),
+            "spectra": sum(file.spectra for file in files),
+            "hits": sum(file.hits for file in files),
+            **best.counts(),
         },
-        "proteins_first": proteins.summary,
+        "proteins_first": {"verdict": notes.verdict, **proteins},
+        "runs": run_rows(best, verdicts),
+        "growth": {
+            "peptides": _growth(best, best.peptide, best.peptide_passes & best.passes),
+            "proteins": _growth(
+                best, best.group, best.protein_passes & (best.accepted | best.passes)
+            ),
+        },
     }
+
+
+def _growth(best: BestHits, entry: Ints, chosen: Bools) -> list[int]:
+    """How many of the experiment's accepted entries the first 1, 2, ... runs hold."""
+    count = len(best.psms.runs)
+    first = np.full(entry.max(initial=-1) + 1, count, best.run.dtype)
+    np.minimum.at(first, entry[chosen], best.run[chosen])
+    return np.cumsum(np.bincount(first, minlength=count)[:count]).tolist()
 
 
 def closing_lines(summary: dict[str, Any]) -> list[str]:
@@ -52,8 +83,7 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
         f"Decoys: {summary['decoy_marker']}",
         f"{'':<10}{'PSMs':>9}{'PSM FDR':>9}{'Proteins':>10}{'Protein FDR':>13}",
         *rows,
-        *protein_lines(summary),
-        f"Verdict: {summary['verdict']}",
+        *result_lines(summary),
     ]
 
 

@@ -1,89 +1,190 @@
 """From a PSM table to every value that PSMConfidence writes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from psmconfidence.confidence.fit import Fit, fit_method, hit_values
-from psmconfidence.errors import UnsuitableDataError
+from psmconfidence.confidence.fit import Fit, fit_method
+from psmconfidence.errors import BadParameterError, MissingParameterError
+from psmconfidence.groups.breakdown import fdr_by_class
+from psmconfidence.groups.estimate import within_groups
+from psmconfidence.lists.files import stop_on_doubt
+from psmconfidence.lists.results import BestHits, Results, explain_empty_lists, protein_fields
+from psmconfidence.methods.interface import Basis
+from psmconfidence.methods.peptides import peptide_q_values
 from psmconfidence.methods.registry import METHODS
 from psmconfidence.notes import Notes
 from psmconfidence.proteins.flags import Proteins, flag_proteins, gather_evidence
 from psmconfidence.search.decoys import Decoys, find_decoys
-from psmconfidence.search.hits import prepare
+from psmconfidence.search.hits import prepare, rank_the_rest
 from psmconfidence.search.scoring import score_groups
-from psmconfidence.settings import Settings
+from psmconfidence.settings import GroupSettings, Settings
 from psmconfidence.table import fields
 from psmconfidence.table.arrays import Bools, Floats, Ints
-from psmconfidence.table.psms import Psms
+from psmconfidence.table.psms import DECOY, Psms
 from psmconfidence.table.scores import Kind
 
 # Scores of different types meet at the protein level as -log PEP.
 _SMALLEST_PEP = 1e-300
+_Q_VALUES = (fields.Q_VALUE, fields.PEPTIDE_Q_VALUE, fields.CURVE_Q_VALUE)
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """The arrays have one entry a hit of the table."""
-
-    psms: Psms
     settings: Settings
     notes: Notes
     decoys: Decoys
     fits: list[Fit]  # the largest first
     proteins: Proteins | None
-    raw_score: Floats
-    rank: Ints
-    counted: Bools
-    values: fields.Values
+    results: Results
+    groups: list[dict[str, Any]]
+    fdr_by_class: dict[str, list[dict[str, Any]]]
+
+    @property
+    def psms(self) -> Psms:
+        return self.results.psms
 
 
 def analyse(psms: Psms, settings: Settings, pairing: Ints | None = None) -> Analysis:
     """`pairing` numbers the spectra of a separate search, alike in both halves."""
+    _check_groups(settings)
     notes = Notes()
     prefer: Kind | None = "e-value" if METHODS[settings.method].needs_e_value else None
-    groups = score_groups(psms, settings, notes, prefer)
+    scored = score_groups(psms, settings, notes, prefer)
     decoys = find_decoys(psms, settings, notes)
-    raw_score, protein_score = np.full(len(psms), np.nan), np.full(len(psms), np.nan)
+    raw_score, protein_score = np.full((2, len(psms)), np.nan)
     rank, counted, winner = (np.zeros(len(psms), kind) for kind in (np.int32, bool, bool))
-    values: fields.Values = {
-        entry: np.full(len(psms), np.nan) for entry in fields.SHARED_FIELDS + fields.CURVE_FIELDS
-    }
-    fits = []
-    for group in groups:
-        search, rank[group.rows] = prepare(psms, group, decoys.label, pairing, notes, decoys.shared)
-        raw_score[group.rows] = group.raw
+    # Where we cannot vouch for a hit, its values say so, and no score switch finds one missing.
+    values = {entry: np.ones(len(psms)) for entry in fields.SHARED_FIELDS + fields.CURVE_FIELDS}
+    values[fields.CURVE_POSTERIOR][:] = 0
+    fits, groups = [], []
+    for part in scored:
+        search, rank[part.rows] = prepare(psms, part, decoys.label, pairing, notes, decoys.shared)
+        raw_score[part.rows] = part.raw
         fit = fit_method(search, settings, notes)
-        fits.append(fit)
         found, rows = fit.estimates, search.rows
-        for entry, column in hit_values(fit, settings.decoy_offset).items():
+        peptide_q_value = peptide_q_values(search, found, settings.decoy_offset)
+        if (found.q_value == 1).all():
+            peptide_q_value = found.q_value
+        elif settings.group_by:
+            grouped = within_groups(search, found, peptide_q_value, decoys, settings, notes)
+            found, peptide_q_value = grouped.estimates, grouped.peptide_q_value
+            groups += grouped.summary
+        fits.append(replace(fit, estimates=found))
+        for entry, column in _hit_values(fits[-1], peptide_q_value).items():
             values[entry][rows] = column
-        counted[rows] = found.counted
-        winner[rows] = found.winners(search)
+        counted[rows], winner[rows] = found.counted, found.winners(search)
         protein_score[rows] = (
-            found.score if len(groups) == 1 else -np.log(found.pep + _SMALLEST_PEP)
+            found.score if len(scored) == 1 else -np.log(found.pep + _SMALLEST_PEP)
         )
-    _rank_in_file_order(rank, psms.spectrum)
+    for entry in _Q_VALUES:
+        values[entry][~counted] = 1
+    rank_the_rest(rank, psms.spectrum)
 
+    proteins = _flag(psms, decoys, protein_score, winner, fits, values, settings, notes)
+    results = _results(psms, decoys, rank, raw_score, counted, values, proteins, settings.psm_fdr)
+    uses_decoys = all(fit.estimates.basis.uses_decoys for fit in fits)
+    explain_empty_lists(results.best, uses_decoys and bool(settings.decoy_offset), notes)
+    best = results.best
+    passing = best.q_value <= settings.psm_fdr
+    false = best.is_decoy.astype(float) if uses_decoys else best.pep * ~best.is_decoy
+    classes = fdr_by_class(psms, decoys, best.row[passing], false[passing], settings.psm_fdr, notes)
+    if settings.fail_on_doubt:
+        stop_on_doubt(psms.files, notes)
+    return Analysis(settings, notes, decoys, fits, proteins, results, groups, classes)
+
+
+def _check_groups(settings: GroupSettings) -> None:
+    if "protein" in settings.group_by and not settings.group_pattern:
+        raise MissingParameterError(
+            "-group:by protein needs -group:pattern, to name the accessions"
+        )
+    if settings.group_pattern and not {"protein", "modification"} & set(settings.group_by):
+        raise BadParameterError("-group:pattern needs -group:by protein or modification")
+
+
+def _hit_values(fit: Fit, peptide_q_value: Floats) -> fields.Values:
+    """One entry for each hit of the search."""
+    search, found = fit.search, fit.estimates
+    values = {
+        fields.PEP: found.pep,
+        fields.Q_VALUE: found.q_value,
+        fields.PEPTIDE_Q_VALUE: peptide_q_value,
+    }
+    if search.separate and found.basis is Basis.COMPETITION:
+        # The decoy that beat them is not in the output, so they would seem to have won.
+        target_won = np.zeros(search.contest.max() + 1, bool)
+        target_won[search.contest[found.counted & ~search.is_decoy]] = True
+        values[fields.PEP] = np.where(
+            ~search.is_decoy & ~target_won[search.contest], 1.0, found.pep
+        )
+    if fit.curve:
+        values[fields.CURVE_POSTERIOR] = 1 - fit.curve.values.pep
+        values[fields.CURVE_P_VALUE] = fit.curve.values.p_value
+        values[fields.CURVE_Q_VALUE] = fit.curve.values.q_value
+    return values
+
+
+def _flag(
+    psms: Psms,
+    decoys: Decoys,
+    score: Floats,
+    winner: Bools,
+    fits: list[Fit],
+    values: fields.Values,
+    settings: Settings,
+    notes: Notes,
+) -> Proteins | None:
     use_decoys = all(
         fit.search.has_enough_decoys or fit.estimates.basis.uses_decoys for fit in fits
     )
-    peps_count = settings.method in ("auto", "curve") and settings.curve_model == "auto"
-    evidence = gather_evidence(psms, decoys, protein_score, winner)
-    proteins = flag_proteins(psms, evidence, use_decoys, peps_count, values, settings, notes)
-    for entry in fields.PROTEIN_FIELDS:
-        values[entry] = (
-            proteins.hit_values[entry] if proteins else np.broadcast_to(np.nan, len(psms))
-        )
-    if settings.fail_on_doubt and notes.doubts:
-        raise UnsuitableDataError(
-            f"{psms.files}: the q-values are doubtful and -fail_on_doubt is"
-            f" set. {' '.join(notes.doubts)}"
-        )
-    return Analysis(psms, settings, notes, decoys, fits, proteins, raw_score, rank, counted, values)
+    peps_count = settings.curve_model == "auto" and all(
+        fit.estimates.basis is Basis.CURVE or fit.estimates.method == "rescore" for fit in fits
+    )
+    evidence = gather_evidence(psms, decoys, score, winner)
+    if settings.group_by and settings.filter_list == "proteins_first":
+        notes.warn("-filter:list proteins_first holds the FDR overall, not within each group.")
+    return flag_proteins(psms, evidence, use_decoys, peps_count, values, settings, notes)
 
 
-def _rank_in_file_order(rank: Ints, spectrum: Ints) -> None:
-    """For the runs that lack the score asked for."""
-    rows = np.flatnonzero(rank == 0)
-    rank[rows] = rows - np.searchsorted(spectrum, spectrum[rows]) + 1
+def _results(
+    psms: Psms,
+    decoys: Decoys,
+    rank: Ints,
+    raw_score: Floats,
+    counted: Bools,
+    values: fields.Values,
+    proteins: Proteins | None,
+    fdr: float,
+) -> Results:
+    if proteins:
+        listed, protein = proteins.values, proteins.assigned
+        q_value, accepted = proteins.q_value, proteins.result.accepted
+    else:
+        listed, protein = None, np.full(len(psms), -1)
+        q_value, accepted = np.ones(len(psms)), np.zeros(len(psms), bool)
+    rows = np.flatnonzero(counted)
+    best = BestHits(
+        psms=psms,
+        row=rows,
+        run=psms.run[rows],
+        is_decoy=decoys.label[rows] == DECOY,
+        raw_score=raw_score[rows],
+        pep=values[fields.PEP][rows],
+        q_value=values[fields.Q_VALUE][rows],
+        peptide_q_value=values[fields.PEPTIDE_Q_VALUE][rows],
+        protein=protein[rows],
+        accepted=accepted[rows],
+        proteins=listed,
+        fdr=fdr,
+    )
+    values = values | protein_fields(listed, protein, q_value, accepted)
+    return Results(
+        best=best,
+        count=len(psms),
+        label=decoys.label,
+        rank=rank,
+        raw_score=raw_score,
+        values=values,
+    )

@@ -9,19 +9,21 @@ from psmconfidence.confidence.feature_sections import feature_sections
 from psmconfidence.confidence.fit import Fit
 from psmconfidence.report.page import Page
 from psmconfidence.report.protein_plane import protein_plane
-
-_STRATEGIES = {"Pep": "PSM cut alone", "Prot": "Protein cut alone", "ProtFirst": "Both cuts"}
+from psmconfidence.report.verdict import add_classes, add_runs, add_strategies, add_verdict
 
 
 def confidence_page(analysis: Analysis, summary: dict[str, Any], record: Mapping[str, str]) -> str:
     page = Page("PSMConfidence report", analysis.psms.files)
-    _verdict(page, summary)
+    add_verdict(page, summary)
     _counts(page, analysis, summary)
     for fit in analysis.fits:
         suffix = f": {fit.search.score_type.name}" if len(analysis.fits) > 1 else ""
         _score_sections(page, fit, analysis.settings.psm_fdr, suffix)
         feature_sections(page, fit, analysis.settings.psm_fdr, suffix)
     _proteins(page, analysis, summary)
+    add_runs(page, summary)
+    add_classes(page, summary)
+    _groups(page, summary)
     page.heading("Details")
     with page.folded("Files"):
         page.table(["File"], [[name] for name in summary["files"]])
@@ -32,29 +34,8 @@ def confidence_page(analysis: Analysis, summary: dict[str, Any], record: Mapping
     return page.html()
 
 
-def _verdict(page: Page, summary: dict[str, Any]) -> None:
-    if summary["doubts"]:
-        page.box("doubtful", "Verdict: doubtful. The q-values may be wrong.", summary["doubts"])
-    else:
-        page.box("ok", "Verdict: ok. No check speaks against the q-values.")
-    if others := [text for text in summary["warnings"] if text not in summary["doubts"]]:
-        page.box("note", "Warnings", others)
-
-
 def _counts(page: Page, analysis: Analysis, summary: dict[str, Any]) -> None:
-    counts, psm_fdr = summary["counts"], f"{100 * summary['psm_fdr']:g}% FDR"
-    tiles = [
-        (counts["accepted_psms"], f"of {counts['target_psms']:,} target PSMs at {psm_fdr}"),
-        (counts["accepted_peptides"], f"peptides at {psm_fdr}"),
-    ]
-    if proteins := summary["proteins_first"]:
-        protein_fdr = f"{100 * summary['protein_fdr']:g}% FDR"
-        doubt = " (doubtful)" if proteins["verdict"] == "doubtful" else ""
-        tiles += [
-            (proteins["accepted_proteins"], f"protein groups at {protein_fdr}{doubt}"),
-            (proteins["accepted_psms"], f"PSMs pass both ProteinsFirst cuts{doubt}"),
-        ]
-    page.tiles(tiles)
+    counts = summary["counts"]
     models = "; ".join(
         f"{fit.estimates.method}, on {fit.search.score_type.name}" for fit in analysis.fits
     )
@@ -114,10 +95,8 @@ def _diagnostics(page: Page, fit: Fit, fdr: float) -> None:
 def _proteins(page: Page, analysis: Analysis, summary: dict[str, Any]) -> None:
     page.heading("Proteins")
     if not analysis.proteins:
-        page.paragraph("No ProteinsFirst flags were written; the warnings say why.")
+        page.paragraph("ProteinsFirst accepts nothing; the notes at the top say why.")
         return
-    if summary["proteins_first"]["verdict"] == "doubtful":
-        page.box("doubtful", "The protein flags are doubtful; the warnings say why.")
     fit = analysis.fits[0]
     if len(analysis.fits) > 1:
         label = "-ln PEP"
@@ -131,22 +110,16 @@ def _proteins(page: Page, analysis: Analysis, summary: dict[str, Any]) -> None:
     )
     with page.figure(caption, height=4.0) as figure:
         protein_plane(figure.subplots(), analysis.proteins, label)
-    if strategies := summary["proteins_first"].get("strategies"):
-        page.table(
-            ["Filter", "PSMs", "PSM FDR", "Protein groups", "Protein FDR"],
-            [
-                (
-                    f"{_STRATEGIES[name]} ({name})",
-                    *(row["psms"], _percent(row["psm_fdr"])),
-                    *(row["proteins"], _percent(row["protein_fdr"])),
-                )
-                for name, row in strategies.items()
-            ],
-        )
+    add_strategies(page, summary)
 
 
-def _percent(rate: float | None) -> str:
-    return "" if rate is None else f"{rate:.2%}"
+def _groups(page: Page, summary: dict[str, Any]) -> None:
+    if groups := summary["groups"]:
+        page.heading("Groups")
+        page.paragraph("The FDR holds within each. A small one borrows the shape of the others.")
+        keys = ("group", "estimate", "target_psms", "decoy_psms", "accepted_psms")
+        header = ["Group", "Estimate", "Targets", "Decoys", "Accepted"]
+        page.table(header, [[row[key] for key in keys] for row in groups])
 
 
 def _leaves(path: str, value: Any) -> Iterator[tuple[str, Any]]:

@@ -2,40 +2,40 @@
 
 from typing import Any
 
-import numpy as np
-
 from psmconfidence._version import FORMAT_VERSION, VERSION
 from psmconfidence.confidence.analysis import Analysis
 from psmconfidence.confidence.fit import Fit
-from psmconfidence.table import fields
-from psmconfidence.table.psms import DECOY, TARGET
+from psmconfidence.lists.runs import run_rows
+
+_MOST_GROUPS_SHOWN = 12
 
 
 def summarise(analysis: Analysis) -> dict[str, Any]:
-    psms, settings, values = analysis.psms, analysis.settings, analysis.values
-    targets = analysis.counted & (analysis.decoys.label == TARGET)
-    passing_peptides = targets & (values[fields.PEPTIDE_Q_VALUE] <= settings.psm_fdr)
+    psms, settings, notes = analysis.psms, analysis.settings, analysis.notes
+    results, proteins = analysis.results, analysis.proteins
+    written_runs = int(psms.run[: results.count].max(initial=0)) + 1
     return {
         "format_version": FORMAT_VERSION,
         "version": VERSION,
-        "verdict": analysis.notes.verdict,
-        "warnings": analysis.notes.warnings,
-        "doubts": analysis.notes.doubts,
+        "verdict": notes.verdict,
+        "warnings": notes.warnings,
+        "doubts": notes.doubts,
         "method": analysis.fits[0].estimates.method,
         "files": list(dict.fromkeys(run.file for run in psms.runs)),
         "decoy_marker": analysis.decoys.description,
         "psm_fdr": settings.psm_fdr,
         "protein_fdr": settings.protein_fdr,
         "counts": {
-            "spectra": len(psms.spectrum_run),
+            "spectra": len(psms.spectrum_run)
+            - sum(fit.search.merged_entries for fit in analysis.fits),
             "hits": len(psms),
-            "target_psms": int(targets.sum()),
-            "decoy_psms": int((analysis.counted & (analysis.decoys.label == DECOY)).sum()),
-            "accepted_psms": int((targets & (values[fields.Q_VALUE] <= settings.psm_fdr)).sum()),
-            "accepted_peptides": int(np.count_nonzero(np.bincount(psms.peptide[passing_peptides]))),
+            **results.best.counts(),
         },
         "fits": [_fit_summary(fit) for fit in analysis.fits],
-        "proteins_first": analysis.proteins.summary if analysis.proteins else None,
+        "proteins_first": {"verdict": notes.verdict, **proteins.summary} if proteins else None,
+        "runs": run_rows(results.best, [notes.verdict] * written_runs),
+        "fdr_by_class": analysis.fdr_by_class,
+        "groups": analysis.groups,
     }
 
 
@@ -53,26 +53,35 @@ def _fit_summary(fit: Fit) -> dict[str, Any]:
 
 
 def closing_lines(summary: dict[str, Any]) -> list[str]:
-    counts, psm_fdr = summary["counts"], f"{100 * summary['psm_fdr']:g}%"
     lines = [
         f"Score: {fit['score']} ({'higher' if fit['higher_is_better'] else 'lower'} is better"
         f"{', modelled as -log10' if fit['transform'] != 'none' else ''}); method: {fit['method']}"
         for fit in summary["fits"]
     ]
+    lines.append(f"Decoys: {summary['decoy_marker']}")
     lines += [
-        f"Decoys: {summary['decoy_marker']}",
+        f"Group {row['group']}: {row['accepted_psms']} of {row['target_psms']} PSMs, by its"
+        f" {row['estimate']} FDR"
+        for row in summary["groups"][:_MOST_GROUPS_SHOWN]
+    ]
+    return lines + result_lines(summary)
+
+
+def result_lines(summary: dict[str, Any]) -> list[str]:
+    counts, psm_fdr = summary["counts"], f"{100 * summary['psm_fdr']:g}%"
+    lines = [
         f"At {psm_fdr} FDR: {counts['accepted_psms']} of {counts['target_psms']} target PSMs,"
-        f" {counts['accepted_peptides']} peptides",
+        f" {counts['accepted_peptides']} peptides"
     ]
-    return [*lines, *protein_lines(summary), f"Verdict: {summary['verdict']}"]
-
-
-def protein_lines(summary: dict[str, Any]) -> list[str]:
-    if not (proteins := summary["proteins_first"]):
-        return []
-    return [
-        f"ProteinsFirst at {100 * summary['protein_fdr']:g}% protein and"
-        f" {100 * summary['psm_fdr']:g}% PSM FDR: {proteins['accepted_psms']} PSMs,"
-        f" {proteins['accepted_proteins']} protein groups"
-        + (", estimated without decoys" if proteins["estimate"] == "decoy-free" else "")
-    ]
+    if proteins := summary["proteins_first"]:
+        lines.append(
+            f"ProteinsFirst at {100 * summary['protein_fdr']:g}% protein and {psm_fdr} PSM FDR:"
+            f" {proteins['accepted_psms']} PSMs, {proteins['accepted_proteins']} protein groups"
+            + (", estimated without decoys" if proteins["estimate"] == "decoy-free" else "")
+        )
+    if outliers := [run for run in summary["runs"] if run["outlier"]]:
+        named = ", ".join(f"{run['name']} ({run['outlier_reason']})" for run in outliers[:5])
+        lines.append(
+            f"Runs that stand out: {named}" + f" and {len(outliers) - 5} more" * (len(outliers) > 5)
+        )
+    return [*lines, f"Verdict: {summary['verdict']}"]

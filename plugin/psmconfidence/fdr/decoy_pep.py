@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.table.arrays import Floats
+from psmconfidence.table.arrays import Bools, Floats, Ints
 
 _KNOT_QUANTILES = np.array([0.25, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99, 0.997, 0.999])
 _DECOYS_PAST_LAST_KNOT = 15  # fewer cannot fix a slope
@@ -33,8 +33,10 @@ class DecoyPep:
     log_odds: Floats  # at the knots
 
     def at(self, scores: Floats) -> Floats:
-        log_odds = np.interp((scores - self.centre) / self.spread, self.knots, self.log_odds)
-        return np.exp(np.minimum(log_odds, 0.0))
+        return np.exp(np.minimum(self.log_odds_at(scores), 0.0))
+
+    def log_odds_at(self, scores: Floats) -> Floats:
+        return np.interp((scores - self.centre) / self.spread, self.knots, self.log_odds)
 
 
 def fit_decoy_pep(targets: Floats, decoys: Floats, weight: float = 1.0) -> DecoyPep:
@@ -108,3 +110,19 @@ def _fit(design: Floats, decoys: Floats, counts: Floats) -> Floats:
             break
         coefficients = better
     return coefficients
+
+
+def held_out_log_odds(score: Floats, is_decoy: Bools, fold: Ints) -> Floats:
+    """The log odds of a decoy, each from a fit that has seen no label of its own fold.
+
+    In a fit to all, a high decoy sinks itself and a high false target does not, so the decoys
+    would undercount wherever the PEPs of several fits are put in one order.
+    """
+    log_odds = np.zeros(len(score))
+    for number in np.unique(fold):
+        targets, decoys = (score[(fold != number) & (is_decoy == side)] for side in (0, 1))
+        if len(targets) and len(decoys):
+            log_odds[fold == number] = fit_decoy_pep(targets, decoys).log_odds_at(
+                score[fold == number]
+            )
+    return log_odds

@@ -7,11 +7,16 @@ weight is 1, and an offset of 1 makes the estimate control the FDR. For separate
 weight is pi0 * targets / decoys (Zhu 2010, "Target-decoy search strategy").
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from psmconfidence.table.arrays import Floats, Ints
+
+_CACHED = 1 << 16
+# A number, or one for each of the ascending thresholds that it is given.
+Offset = float | Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -21,8 +26,14 @@ class QValueCurve:
 
     def at(self, scores: Floats) -> Floats:
         """A score between two thresholds takes the lower one's q-value; NaN stays NaN."""
-        q_values = np.append(1.0, self.q_values)[np.searchsorted(self.thresholds, scores, "right")]
-        return np.where(np.isnan(scores), np.nan, q_values)
+        # A long table is searched several times as fast in the order of the scores.
+        order = np.argsort(scores) if len(self.thresholds) > _CACHED else slice(None)
+        q_values = np.empty(len(scores))
+        q_values[order] = np.append(1.0, self.q_values)[
+            self.thresholds.searchsorted(scores[order], "right")
+        ]
+        q_values[np.isnan(scores)] = np.nan
+        return q_values
 
 
 def count_from(scores: Floats, thresholds: Floats) -> Ints:
@@ -36,11 +47,13 @@ def from_false_counts(thresholds: Floats, false: Floats, accepted: Ints) -> QVal
 
 
 def decoy_q_values(
-    targets: Floats, decoys: Floats, offset: float = 1.0, weight: float = 1.0
+    targets: Floats, decoys: Floats, offset: Offset = 1.0, weight: float = 1.0
 ) -> QValueCurve:
     """Higher scores are better. Equal scores share a q-value."""
     thresholds = np.unique(np.concatenate([targets, decoys]))
-    false = weight * (count_from(decoys, thresholds) + offset)
+    false = weight * (
+        count_from(decoys, thresholds) + (offset(thresholds) if callable(offset) else offset)
+    )
     return from_false_counts(thresholds, false, count_from(targets, thresholds))
 
 
@@ -50,3 +63,12 @@ def false_share(targets: Floats, decoys: Floats) -> float:
     # The added one keeps pi0 above zero, which would accept everything.
     low_targets = (np.count_nonzero(targets <= median) + 1) / len(targets)
     return float(min(low_targets / np.mean(decoys <= median), 1.0))
+
+
+def mean_pep_q_values(score: Floats, pep: Floats, listed: Floats | None = None) -> QValueCurve:
+    """The PSMs' summed PEPs over their number, or over that of the `listed` scores."""
+    thresholds, place = np.unique(score, return_inverse=True)
+    false = np.cumsum(np.bincount(place, pep, len(thresholds))[::-1], dtype=np.float64)[::-1]
+    return from_false_counts(
+        thresholds, false, count_from(score if listed is None else listed, thresholds)
+    )

@@ -15,7 +15,6 @@ import numpy as np
 from psmconfidence.formats.document import (
     Annotation,
     Document,
-    ProteinValues,
     Request,
     annotation_of,
 )
@@ -56,7 +55,8 @@ def convert(
         run.main_score == Q_VALUE.name for run in converted.psms.runs
     ):  # OpenMS makes any earlier q-value the main score, where it would pass for the new one
         annotation = replace(annotation, main_score=Q_VALUE)
-    proteins = annotation.proteins and _covering(annotation.proteins, converted.psms.accessions)
+    # OpenMS invents proteins for peptides that have none.
+    proteins = annotation.proteins and annotation.proteins.covering(converted.psms.accessions)
     return converted, replace(annotation_of(annotation, rows), proteins=proteins)
 
 
@@ -64,7 +64,9 @@ def _numbered(document: Document, annotation: Annotation, folder: str) -> Identi
     count = len(document.psms)
     values: Values = {_ROW: np.array([f"row{row}" for row in range(count)], object)}
     # The engine's score has to be the main one, or mzIdentML would take ours for the engine's.
-    numbering = replace(annotation, values=values, main_score=annotation.main_score and "original")
+    numbering = replace(
+        annotation, values=values, main_score=annotation.main_score and "original", selection=None
+    )
     if isinstance(document, ObjectsDocument):
         document.annotate(numbering)
         return document.objects
@@ -115,15 +117,3 @@ def _strip_numbers(stored: str, clean: str) -> Ints:
             else:
                 target.write(line)
     return np.array(rows, np.int64)
-
-
-def _covering(proteins: ProteinValues, accessions: list[str]) -> ProteinValues:
-    """OpenMS invents proteins for peptides that have none. Those get no values."""
-    blank = len(proteins.group)
-    return replace(
-        proteins,
-        row={name: proteins.row.get(name, blank) for name in accessions},
-        group=np.append(proteins.group, -1),
-        q_value=np.append(proteins.q_value, np.nan),
-        accepted=np.append(proteins.accepted, False),
-    )

@@ -1,11 +1,12 @@
 """What a reader is asked for, and what a writer is given."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
 import numpy as np
 
+from psmconfidence._version import FORMAT_VERSION
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.xml.wellformed import Checks
 from psmconfidence.table.arrays import Bools, Floats, Ints
@@ -22,6 +23,7 @@ class Request:
     gives_way_to: Mapping[str, str] | None = None
     details: bool = False  # fill Psms.details
     protein_columns: bool = False
+    descriptions: bool = False  # fill Psms.descriptions
     # See the file as it was before PSMConfidence replaced its score, q-value and PEP.
     original: bool = True
     threads: int = 1
@@ -35,12 +37,42 @@ class ProteinValues:
 
     row: Mapping[str, int]
     group: Ints  # rank of its group, from 0; -1 when no PSM was assigned to it
-    q_value: Floats  # NaN outside a group
-    accepted: Bools
+    q_value: Floats  # 1 outside a group
+    accepted: Bools  # as a decoy can be too
+    is_decoy: Bools
     fdr: float
+
+    @property
+    def passes(self) -> Bools:
+        return self.accepted & ~self.is_decoy
+
+    def covering(self, accessions: list[str]) -> "ProteinValues":
+        """For a file with these proteins. Those that have no values never pass."""
+        return replace(
+            self,
+            row={name: self.row.get(name, len(self.group)) for name in accessions},
+            group=np.append(self.group, -1),
+            q_value=np.append(self.q_value, 1.0),
+            accepted=np.append(self.accepted, False),
+            is_decoy=np.append(self.is_decoy, False),
+        )
 
     def rows_of(self, accessions: list[str]) -> Ints:
         return np.fromiter(map(self.row.__getitem__, accessions), np.int64, len(accessions))
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The list that -filter:action marks or keeps."""
+
+    removes: bool
+    level: str  # the value of -filter:list
+    fdr: float
+    # One entry a hit.
+    passes: Bools
+    peptide_passes: Bools  # some PSM of its peptide passes
+    # Passing hits lose their references to these: decoys, and what a protein cut rejects.
+    rejected_proteins: frozenset[str]
 
 
 @dataclass(frozen=True)
@@ -52,15 +84,22 @@ class Annotation:
     values: Values
     # For idXML: a field to make the main score, or the engine's score; None leaves it alone.
     main_score: Field | Literal["original"] | None = None
-    # Written, or cleared if None, when `values` holds the protein fields.
+    # Written, or reset if None, when `values` holds the protein fields.
     proteins: ProteinValues | None = None
     counted: Bools | None = None  # the hits that are evidence for proteins
     threads: int = 1
+    findings: Mapping[str, str] = field(default_factory=dict)  # the verdict, and what it is of
+    protein_score_type: str = "keep"  # as the option, for idXML
+    selection: Selection | None = None
+
+    @property
+    def record(self) -> dict[str, str]:
+        return {"format_version": str(FORMAT_VERSION), **self.parameters, **self.findings}
 
     def protein_columns(self, accessions: list[str]) -> tuple[Floats, Floats]:
-        """The q-value and the flag of each accession, NaN where not computed."""
+        """The q-value and the flag of each accession."""
         if self.proteins is None:
-            return np.full(len(accessions), np.nan), np.full(len(accessions), np.nan)
+            return np.ones(len(accessions)), np.zeros(len(accessions))
         rows = self.proteins.rows_of(accessions)
         return self.proteins.q_value[rows], self.proteins.accepted[rows].astype(float)
 
@@ -79,8 +118,13 @@ class Document(Protocol):
 
 def annotation_of(annotation: Annotation, rows: Ints | slice) -> Annotation:
     """For some of the hits, or for all in another order."""
+    selection = annotation.selection
     return replace(
         annotation,
         values={entry: column[rows] for entry, column in annotation.values.items()},
         counted=None if annotation.counted is None else annotation.counted[rows],
+        selection=selection
+        and replace(
+            selection, passes=selection.passes[rows], peptide_passes=selection.peptide_passes[rows]
+        ),
     )

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 
 from psmconfidence.formats.conversion import convert
@@ -67,13 +68,14 @@ def _write_document(
 ) -> None:
     """A suffix of another format than the document's asks for a conversion."""
     wanted = format_by_name(path) or FORMATS[document.format]
-    if wanted.name == document.format:
+    with ExitStack() as cleanup:
+        if wanted.name != document.format:
+            warn(
+                f"{path} was converted from {document.format} by OpenMS. It holds every PSM, but a"
+                " conversion can lose other content, such as protein groups and fragment ions."
+            )
+            folder = cleanup.enter_context(scratch_folder(path))
+            document, annotation = convert(document, annotation, wanted.name, folder, path)
+        for warning in wanted.warnings(document, annotation):
+            warn(warning)
         wanted.write(document, annotation, path, outputs, progress)
-        return
-    with scratch_folder(path) as folder:
-        converted, annotation = convert(document, annotation, wanted.name, folder, path)
-        wanted.write(converted, annotation, path, outputs, progress)
-    warn(
-        f"{path} was converted from {document.format} by OpenMS. It holds every PSM, but a"
-        " conversion can lose other content, such as protein groups and fragment ions."
-    )

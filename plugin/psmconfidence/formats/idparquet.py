@@ -7,6 +7,7 @@ from psmconfidence.errors import (
     InputNotFoundError,
 )
 from psmconfidence.formats.document import Annotation, Request
+from psmconfidence.formats.idxml.format import idxml_warnings
 from psmconfidence.formats.interface import Format
 from psmconfidence.formats.openms.files import load, require_all_hits, store
 from psmconfidence.formats.openms.objects import ObjectsDocument, read_objects
@@ -50,4 +51,12 @@ def _write(
         os.replace(staged, inner)
 
 
-IDPARQUET = Format("idparquet", (_SUFFIX,), _recognises, _read, _write, _stage)
+IDPARQUET = Format(
+    "idparquet",
+    (_SUFFIX,),
+    _recognises,
+    _read,
+    _write,
+    _stage,
+    lambda document, annotation: idxml_warnings(document.mirror, annotation),
+)

@@ -1,5 +1,6 @@
 """What every format of identifications offers. Each has a line in registry.py."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,12 @@ from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.source import Progress, Source
 from psmconfidence.formats.xml.splice import Edit, write_spliced
 from psmconfidence.formats.xml.wellformed import root_name
+
+Warnings = Callable[[Any, Annotation], list[str]]
+
+
+def _no_warnings(document: Document, annotation: Annotation) -> list[str]:
+    return []
 
 
 @dataclass(frozen=True)
@@ -21,6 +28,8 @@ class Format:
     write: Callable[[Any, Annotation, str, Outputs, Progress], None]
     # Fails before the work if the path cannot be written.
     stage: Callable[[Outputs, str], object] = Outputs.stage
+    # What the user has to know of the output for this document.
+    warnings: Warnings = _no_warnings
 
 
 def xml_format(
@@ -29,15 +38,29 @@ def xml_format(
     roots: tuple[str, ...],
     read: Callable[[Source, Request], Document],
     edits: Callable[[Any, Annotation], list[Edit]],
+    selection_edits: Callable[[Any, Source, Annotation], list[Edit]],
+    warnings: Warnings = _no_warnings,
 ) -> Format:
-    """One that is known by its root element, and annotated by splicing."""
+    """One that is known by its root element, and annotated by splicing.
+
+    `selection_edits` are made in a second pass, on the annotated text. So they treat the protein
+    groups that we write like those of any other tool.
+    """
 
     def write(
         document: Document, annotation: Annotation, path: str, outputs: Outputs, progress: Progress
     ) -> None:
+        source, changes = document.source, edits(document, annotation)
         with outputs.open(path) as file:
-            changes = edits(document, annotation)
-            write_spliced(document.source, changes, file, progress, annotation.threads)
+            if annotation.selection:
+                between = outputs.stage(path) + ".whole"
+                with open(between, "wb") as whole:
+                    write_spliced(source, changes, whole, progress, annotation.threads)
+                source = Source.open(between)
+                changes = selection_edits(document, source, annotation)
+            write_spliced(source, changes, file, progress, annotation.threads)
+        if annotation.selection:
+            os.remove(between)
 
     return Format(
         name,
@@ -45,4 +68,5 @@ def xml_format(
         lambda path: root_name(Source.open(path)) in roots,
         lambda path, request: read(Source.open(path), request),
         write,
+        warnings=warnings,
     )

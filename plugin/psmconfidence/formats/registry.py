@@ -29,3 +29,8 @@ def read_document(path: str, request: Request) -> Document:
 def format_by_name(path: str) -> Format | None:
     suffix = os.path.splitext(os.path.normpath(path).lower().removesuffix(".gz"))[1]
     return next((entry for entry in FORMATS.values() if suffix in entry.suffixes), None)
+
+
+def output_name(path: str) -> str:
+    """The name of an input's annotated file in another folder."""
+    return os.path.basename(os.path.normpath(path))

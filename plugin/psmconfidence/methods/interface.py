@@ -80,7 +80,7 @@ class Case:
     def optional_curve(self) -> Curve | None:
         if isinstance(found := self._curve_or_cause, Curve):
             return found
-        self.notes.warn(f"No curveFDP values were written: {found}")
+        self.notes.warn(f"No curve was fitted, so curveFDP:q-value is 1: {found}")
         return None
 
     def required_curve(self) -> Curve:

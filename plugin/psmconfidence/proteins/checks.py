@@ -62,18 +62,11 @@ def check_borrowed(
         )
 
 
-def check_lengths(proteins: int, psms: int, settings: ProteinSettings, notes: Notes) -> None:
-    """One false entry in a list of n is an FDR of 1/n, and no estimate can show less."""
+def check_length(proteins: int, fdr: float, notes: Notes) -> None:
     if not proteins:
         notes.warn("No protein passes -protein_fdr, so ProteinsFirst accepts no PSM.")
-        return
-    for what, count, rate in (
-        ("proteins", proteins, settings.protein_fdr),
-        ("PSMs", psms, settings.psm_fdr),
-    ):
-        if count and count * rate < 1 - 1e-9:
-            notes.doubt(
-                f"Too few {what} for an FDR of {100 * rate:g}%: ProteinsFirst accepts {count},"
-                f" and one false among them is already {1 / count:.1%}, however low their"
-                " ProteinsFirst q-values are."
-            )
+    elif proteins * fdr < 1 - 1e-9:
+        notes.warn(
+            f"The protein list is short: one false group among its {proteins} would be"
+            f" {1 / proteins:.1%}. The FDR of {100 * fdr:g}% holds on average over such lists."
+        )

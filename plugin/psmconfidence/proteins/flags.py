@@ -5,18 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from psmconfidence.fdr.decoy_tail import SMALLEST_RATE
 from psmconfidence.formats.document import ProteinValues
 from psmconfidence.notes import Notes
 from psmconfidence.proteins import checks
 from psmconfidence.proteins.decoy_free import proteins_first_from_peps
 from psmconfidence.proteins.merits import CONFIDENT_Q_VALUE, merit_for
 from psmconfidence.proteins.proteins_first import Cuts, ProteinsFirstResult, proteins_first
-from psmconfidence.proteins.ranking import Evidence, Ranking, rank_proteins
+from psmconfidence.proteins.ranking import Evidence, Matches, Ranking, rank_proteins
+from psmconfidence.proteins.short_lists import Tails
 from psmconfidence.proteins.strategies import strategies
 from psmconfidence.search.decoys import Decoys
 from psmconfidence.settings import ProteinSettings
 from psmconfidence.table import fields
-from psmconfidence.table.arrays import Bools, Floats
+from psmconfidence.table.arrays import Bools, Floats, Ints
 from psmconfidence.table.psms import DECOY, Psms
 
 
@@ -25,9 +27,18 @@ class Proteins:
     evidence: Evidence
     ranking: Ranking
     result: ProteinsFirstResult
-    hit_values: fields.Values
-    protein_values: ProteinValues
+    values: ProteinValues
     summary: dict[str, Any]
+
+    @property
+    def assigned(self) -> Ints:
+        """The protein of each hit that counts; -1 for the others."""
+        return np.where(self.evidence.counted, self.result.protein, -1)
+
+    @property
+    def q_value(self) -> Floats:
+        """After the protein cut; 1 for what that cut rejects, and for hits that do not count."""
+        return np.where(self.evidence.counted, np.nan_to_num(self.result.q_value, nan=1.0), 1.0)
 
 
 def flag_proteins(
@@ -45,20 +56,13 @@ def flag_proteins(
     """
     use_decoys = use_decoys and bool(evidence.is_decoy[evidence.counted].any())
     obstacle = checks.obstacle(evidence, use_decoys)
-    if not use_decoys and not peps_count:
+    if not (use_decoys or peps_count):
         obstacle = obstacle or "without decoys they need -method curve and -curve:model auto"
     if obstacle:
-        notes.warn(f"ProteinsFirst flags were not written: {obstacle}.")
+        notes.warn(f"ProteinsFirst accepts nothing, and its q-values are 1: {obstacle}.")
         return None
-    # The verdict of PSMConfidence speaks of the PSM q-value, so these doubts are kept apart.
-    own = Notes()
-    if not use_decoys and notes.doubts:
-        own.doubt("The ProteinsFirst flags rest on the same doubtful fit as the q-values.")
     flag = flag_with_decoys if use_decoys else flag_without_decoys
-    proteins = flag(psms, evidence, values, settings, own)
-    for warning in own.warnings:
-        notes.warn(warning)
-    return proteins
+    return flag(psms, evidence, values, settings, notes)
 
 
 def gather_evidence(psms: Psms, decoys: Decoys, score: Floats, counted: Bools) -> Evidence:
@@ -78,7 +82,12 @@ def gather_evidence(psms: Psms, decoys: Decoys, score: Floats, counted: Bools) -
 
 
 def flag_with_decoys(
-    psms: Psms, evidence: Evidence, values: fields.Values, settings: ProteinSettings, notes: Notes
+    psms: Psms,
+    evidence: Evidence,
+    values: fields.Values,
+    settings: ProteinSettings,
+    notes: Notes,
+    matches: Matches | None = None,
 ) -> Proteins:
     """`values` holds the PEP and the q-value of every hit."""
     paired = checks.decoys_are_paired(evidence)
@@ -95,9 +104,18 @@ def flag_with_decoys(
     merit, ranked_by = merit_for(psms, evidence, values, settings, notes)
     confident = evidence.counted & (values[fields.Q_VALUE] <= CONFIDENT_Q_VALUE)
     ranking = rank_proteins(evidence, confident, merit, not settings.protein_count_shared)
-    result = proteins_first(evidence, ranking, cuts)
+    decoy_psms = (
+        matches.score[evidence.is_decoy[matches.hit]]
+        if matches
+        else evidence.score[evidence.counted & evidence.is_decoy]
+    )
+    tails = Tails.of(evidence, ranking, psms.sequence, decoy_psms)
+    result = proteins_first(evidence, ranking, cuts, tails, matches)
     if settings.protein_count_shared or settings.protein_ranking == "file":
-        checks.check_borrowed(evidence, result, confident, settings, notes)
+        of_hits = replace(result, protein=ranking.protein)
+        checks.check_borrowed(evidence, of_hits, confident, settings, notes)
+    if matches:
+        evidence, ranking = matches.spread(evidence, ranking)
     rows = {
         name: selection.counts(evidence, ranking)
         for name, selection in strategies(evidence, ranking, result, cuts).items()
@@ -113,7 +131,12 @@ def flag_with_decoys(
 
 
 def flag_without_decoys(
-    psms: Psms, evidence: Evidence, values: fields.Values, settings: ProteinSettings, notes: Notes
+    psms: Psms,
+    evidence: Evidence,
+    values: fields.Values,
+    settings: ProteinSettings,
+    notes: Notes,
+    matches: Matches | None = None,
 ) -> Proteins:
     """The PEPs in `values` count the false matches. Stray decoy hits get no protein."""
     if (
@@ -133,14 +156,20 @@ def flag_without_decoys(
     )
     ranking = rank_proteins(evidence, values[fields.Q_VALUE] <= CONFIDENT_Q_VALUE)
     cuts = Cuts(settings.protein_fdr, settings.psm_fdr)
-    found = proteins_first_from_peps(evidence, values[fields.PEP], ranking, cuts)
+    pep = matches.pep if matches else values[fields.PEP]
+    if matches:
+        evidence, ranking = matches.spread(evidence, ranking)
+    found = proteins_first_from_peps(evidence, pep, ranking, cuts)
+    # A sum of PEPs can underflow, but no protein is certain.
+    q_value = np.maximum(found.flags.protein_q_value, SMALLEST_RATE)
+    result = replace(found.flags, protein_q_value=q_value)
     method = {
         "ranking": "best_peptide",
         "estimate": "decoy-free",
         "null_share_on_accepted_proteins": found.null_share,
         "strategies": found.strategies,
     }
-    return _described(psms, evidence, ranking, found.flags, method, settings, notes)
+    return _described(psms, evidence, ranking, result, method, settings, notes)
 
 
 def _described(
@@ -153,28 +182,16 @@ def _described(
     notes: Notes,
 ) -> Proteins:
     both_cuts = method["strategies"]["ProtFirst"]
-    checks.check_lengths(both_cuts["proteins"], both_cuts["psms"], settings, notes)
+    checks.check_length(both_cuts["proteins"], settings.protein_fdr, notes)
     summary = {
-        "verdict": notes.verdict,
         "accepted_psms": both_cuts["psms"],
         "accepted_proteins": both_cuts["proteins"],
         "decoy_proteins": both_cuts["decoy_proteins"] or 0,
         **method,
     }
     row = dict(zip(psms.accessions, range(len(psms.accessions)), strict=True))
-    protein_values = ProteinValues(
-        row, result.group, result.protein_q_value, result.protein_accepted, settings.protein_fdr
+    q_value, is_decoy = np.nan_to_num(result.protein_q_value, nan=1.0), evidence.protein_is_decoy
+    values = ProteinValues(
+        row, result.group, q_value, result.protein_accepted, is_decoy, settings.protein_fdr
     )
-    hit_values = _hit_values(psms, evidence.score, result)
-    return Proteins(evidence, ranking, result, hit_values, protein_values, summary)
-
-
-def _hit_values(psms: Psms, score: Floats, result: ProteinsFirstResult) -> fields.Values:
-    passes = np.append(result.protein_accepted, False)[result.protein]
-    return {
-        fields.PROTEIN: np.array([*psms.accessions, None], object)[result.protein],
-        fields.PROTEIN_Q_VALUE: np.append(result.protein_q_value, np.nan)[result.protein],
-        fields.PROTEIN_ACCEPTED: np.where(np.isnan(score), np.nan, passes),
-        fields.PROTEINS_FIRST_Q_VALUE: result.q_value,
-        fields.ACCEPTED: result.accepted.astype(float),
-    }
+    return Proteins(evidence, ranking, result, values, summary)

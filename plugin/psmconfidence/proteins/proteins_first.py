@@ -9,15 +9,17 @@ From Bern and Kil 2011, J Proteome Res 10:5296, section 2.1. After the search (s
 6. Cut that PSM list where decoy PSMs / target PSMs reaches the PSM FDR.
 
 Both ratios are (D + offset) / T. The paper's offset is 0; a cut chosen by that ratio lets in
-about one false entry too many, which matters in a list of a few hundred proteins.
+about one false entry too many, which matters in a list of a few hundred proteins. Far above
+the decoys our offset falls from 1 toward 0, as short_lists.py describes.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.fdr.qvalues import QValueCurve, decoy_q_values
-from psmconfidence.proteins.ranking import Evidence, Ranking
+from psmconfidence.fdr.qvalues import Offset, decoy_q_values
+from psmconfidence.proteins.ranking import Evidence, Matches, Ranking
+from psmconfidence.proteins.short_lists import Tails
 from psmconfidence.table.arrays import Bools, Floats, Ints
 
 
@@ -42,18 +44,29 @@ class ProteinsFirstResult:
     listings: Ints  # how often it stands in the list of step 5
 
 
-def proteins_first(evidence: Evidence, ranking: Ranking, cuts: Cuts) -> ProteinsFirstResult:
-    """Steps 4 to 6."""
+def proteins_first(
+    evidence: Evidence,
+    ranking: Ranking,
+    cuts: Cuts,
+    tails: Tails | None = None,
+    matches: Matches | None = None,
+) -> ProteinsFirstResult:
+    """Steps 4 to 6. With `matches`, the result has one entry for each of them, not for each hit."""
+    protein_offset: Offset = tails.protein_offset if tails and cuts.offset else cuts.offset
+    psm_offset: Offset = tails.psm_offset if tails and cuts.offset else cuts.offset
     strength, is_decoy = ranking.strength, ranking.is_decoy
     kept = _picked(evidence, ranking) if cuts.picked else np.ones(len(strength), bool)
-    curve = _curve(strength[kept & ~is_decoy], strength[kept & is_decoy], cuts.protein_fdr, cuts)
+    curve = decoy_q_values(strength[kept & ~is_decoy], strength[kept & is_decoy], protein_offset)
     protein_q_value = np.append(np.where(kept, curve.at(strength), 1.0), np.nan)[ranking.group]
     protein_accepted = protein_q_value <= cuts.protein_fdr
-
     listings = _listings(evidence, ranking, protein_accepted)
+    if matches:
+        listings = listings[matches.hit]
+        evidence, ranking = matches.spread(evidence, ranking)
     score, is_target = evidence.score, evidence.counted & ~evidence.is_decoy
-    decoys = np.repeat(score, listings * (evidence.counted & evidence.is_decoy))
-    curve = _curve(score[is_target & (listings > 0)], decoys, cuts.psm_fdr, cuts)
+    is_listed_decoy = (listings > 0) & evidence.counted & evidence.is_decoy
+    decoys = np.repeat(score[is_listed_decoy], listings[is_listed_decoy])
+    curve = decoy_q_values(score[is_target & (listings > 0)], decoys, psm_offset)
     q_value = np.full(len(score), np.nan)
     q_value[listings > 0] = curve.at(score[listings > 0])
     accepted = is_target & (q_value <= cuts.psm_fdr)
@@ -66,15 +79,6 @@ def proteins_first(evidence: Evidence, ranking: Ranking, cuts: Cuts) -> Proteins
         accepted,
         listings,
     )
-
-
-def _curve(targets: Floats, decoys: Floats, fdr: float, cuts: Cuts) -> QValueCurve:
-    """Where the list is too short for the rate, those above every decoy get the paper's zero."""
-    curve = decoy_q_values(targets, decoys, cuts.offset)
-    if curve.q_values.min(initial=1.0) <= fdr:
-        return curve
-    above_all = curve.thresholds > decoys.max(initial=-np.inf)
-    return QValueCurve(curve.thresholds, np.where(above_all, 0.0, curve.q_values))
 
 
 def _picked(evidence: Evidence, ranking: Ranking) -> Bools:

@@ -10,7 +10,7 @@ Bern and Kil 2011, J Proteome Res 10:5296, section 2.1, allow any ranking that t
 and decoys alike.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,6 +62,31 @@ class Ranking:
     @property
     def hit_group(self) -> Ints:
         return np.append(self.group, -1)[self.protein]
+
+
+@dataclass(frozen=True)
+class Matches:
+    """The PSMs of a cohort, whose evidence holds only the best PSM of each peptide.
+
+    The ranking needs no more, and the PSMs then need no links of their own.
+    """
+
+    hit: Ints  # the entry of its peptide in the evidence
+    score: Floats
+    pep: Floats
+
+    def spread(self, evidence: Evidence, ranking: Ranking) -> tuple[Evidence, Ranking]:
+        """With one entry a PSM."""
+        each = replace(
+            evidence,
+            score=self.score,
+            is_decoy=evidence.is_decoy[self.hit],
+            counted=evidence.counted[self.hit],
+            peptide=self.hit,
+            link_hit=self.hit[:0],
+            link_protein=self.hit[:0],
+        )
+        return each, replace(ranking, protein=ranking.protein.astype(np.int32)[self.hit])
 
 
 def rank_proteins(

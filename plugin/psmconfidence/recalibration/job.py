@@ -18,7 +18,7 @@ from psmconfidence.formats.documents import (
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.spectra.matching import SCAN_NUMBER
 from psmconfidence.formats.summary import as_json
-from psmconfidence.formats.tables.hits import write_tsv
+from psmconfidence.formats.tables.hits import HitColumns, write_table
 from psmconfidence.recalibration.analysis import Recalibration, RunFit, recalibrate
 from psmconfidence.recalibration.mass_drift import robust_spread
 from psmconfidence.search.scoring import wanted_columns
@@ -79,9 +79,8 @@ def run_job(
         annotation = Annotation("MassRecalibration", VERSION, record, found.values)
         write_documents(documents, annotated, annotation, outputs, progress, found.notes.warn)
         if files.tsv:
-            with outputs.open(files.tsv) as file:
-                count = len(psms)
-                write_tsv(file, psms, count, found.rank, found.label, found.raw_score, found.values)
+            columns = HitColumns(psms, found.rank, found.label, found.raw_score, found.values)
+            write_table(outputs, files.tsv, len(psms), columns)
         summary = _summarise(found, settings, coverage)
         if files.summary:
             outputs.write_text(files.summary, as_json(summary))

@@ -7,6 +7,8 @@ from matplotlib.ticker import NullFormatter, StrMethodFormatter
 from psmconfidence.proteins.flags import Proteins
 from psmconfidence.report.page import BLUE, GREY, INK, RED
 
+_MOST_DOTS = 200_000
+
 
 def protein_plane(axes: Axes, proteins: Proteins, score_label: str) -> None:
     evidence, result = proteins.evidence, proteins.result
@@ -23,7 +25,8 @@ def protein_plane(axes: Axes, proteins: Proteins, score_label: str) -> None:
         if not rows.any():
             continue
         label = f"{label}: {rows.sum():,}"
-        axes.plot(rank[rows], score[rows], "o", ms=size, mew=0, alpha=0.6, c=colour, label=label)
+        some = np.flatnonzero(rows)[:: int(shown.sum()) // _MOST_DOTS + 1]
+        axes.plot(rank[some], score[some], "o", ms=size, mew=0, alpha=0.6, c=colour, label=label)
     if result.protein_accepted.any():
         last = result.group[result.protein_accepted].max() + 1
         axes.axvline(last + 0.5, color=INK, ls="--", lw=1, label="Protein cut")

@@ -9,7 +9,7 @@ from psmconfidence.table.arrays import Bools, Ints
 
 # At a share of 0.4, the q-values are too low by a third.
 _LOWEST_FAIR_SHARE = 0.4
-_STANDARD_ERRORS = 2.3
+_STANDARD_ERRORS, _ERRORS_AMONG_MANY = 2.3, 3.7
 # Unfiltered searches hardly ever have fewer decoys, so these get no benefit of the doubt.
 _LOOSEST_USUAL_FILTER = 0.05
 _MANY_AT_THE_TOP = 0.25
@@ -26,17 +26,19 @@ def check_decoys(search: Search, notes: Notes, confident: int = 0) -> None:
         _check_pairing(search, notes)
     else:
         _check_runs(search, notes)
-    _check_balance(search.is_decoy[_worst_first(search)], search.score_type.name, confident, notes)
+    check_balance(search.is_decoy[_worst_first(search)], search.score_type.name, confident, notes)
 
 
-def _check_balance(is_decoy: Bools, score: str, confident: int, notes: Notes) -> None:
+def check_balance(
+    is_decoy: Bools, score: str, confident: int, notes: Notes, errors: float = _STANDARD_ERRORS
+) -> None:
     """`is_decoy` runs from the worst score to the best."""
     # As many false targets as decoys are expected, so these PSMs are the worse half of the false.
     size = min(max(_FEWEST_TO_JUDGE, int(is_decoy.sum())), len(is_decoy) // 2)
     if size < _FEWEST_TO_JUDGE // 2:
         return
     worst, best = is_decoy[:size].mean(), is_decoy[-size:].mean()
-    margin = _STANDARD_ERRORS * 0.5 / np.sqrt(size)
+    margin = errors * 0.5 / np.sqrt(size)
     beyond_chance = abs(worst - 0.5) > margin or is_decoy.mean() <= _LOOSEST_USUAL_FILTER
     not_blank = confident >= _FEWEST_TO_JUDGE or worst - best > 2 * margin
     if best > worst + np.sqrt(2) * margin:
@@ -62,6 +64,14 @@ def _check_balance(is_decoy: Bools, score: str, confident: int, notes: Notes) ->
             f"{worst:.0%} of the worst-scoring PSMs are decoys, where half are expected. If the"
             " decoy database is larger than the target one, the q-values are too high."
         )
+
+
+def marginal_doubt(search: Search) -> str:
+    """The doubt about the balance, if it is one that a few in a hundred sound runs get."""
+    is_decoy, usual, strict = search.is_decoy[_worst_first(search)], Notes(), Notes()
+    check_balance(is_decoy, search.score_type.name, 0, usual)
+    check_balance(is_decoy, search.score_type.name, 0, strict, _ERRORS_AMONG_MANY)
+    return "" if strict.doubts else " ".join(usual.doubts)
 
 
 def _top_size(is_decoy: Bools) -> int:

@@ -41,14 +41,25 @@ class Search:
         return self.psms.files_of(self.rows)
 
     @property
+    def merged_entries(self) -> int:
+        """By how many the file's entries outnumber its spectra."""
+        entries, spectra = (np.bincount(c) for c in (self.psms.spectrum[self.rows], self.spectrum))
+        return int(np.count_nonzero(entries) - np.count_nonzero(spectra))
+
+    @property
     def decoy_count(self) -> int:
         """Among the best hits."""
         return int((self.top & self.is_decoy).sum())
 
     @property
     def has_enough_decoys(self) -> bool:
-        count = self.decoy_count
-        return count >= _ENOUGH_DECOYS or count / int(self.top.sum()) >= _ENOUGH_DECOY_SHARE
+        return has_enough_decoys(self.is_decoy[self.top])
+
+
+def has_enough_decoys(is_decoy: Bools) -> bool:
+    """Given the labels of the best hits."""
+    count = int(is_decoy.sum())
+    return count >= _ENOUGH_DECOYS or count / max(len(is_decoy), 1) >= _ENOUGH_DECOY_SHARE
 
 
 def prepare(
@@ -112,7 +123,7 @@ def compete(
         say = notes.doubt if unlabelled > _TOLERATED_UNLABELLED * winner.sum() else notes.warn
         say(
             f"{unlabelled} best hits have neither a target or decoy label nor a protein that tells."
-            " They get no values and are never accepted. Run PeptideIndexer to label them."
+            " They get q-values of 1. Run PeptideIndexer to label them."
         )
     keep = slice(None) if usable.all() else np.flatnonzero(usable)
     search = Search(
@@ -140,3 +151,9 @@ def _beside_their_target(
     beside = np.zeros(len(rows), bool)
     beside[near] = shared[near] & find_sorted(keys, np.sort(keys[~shared[near]]))
     return beside
+
+
+def rank_the_rest(rank: Ints, spectrum: Ints) -> None:
+    """Hits that took part in no search get their place in the file."""
+    rows = np.flatnonzero(rank == 0)
+    rank[rows] = rows - np.searchsorted(spectrum, spectrum[rows]) + 1

@@ -220,7 +220,7 @@ def _group(psms: Psms, kind: ScoreType, rows: Ints, raw: Floats, notes: Notes) -
     if count := int(unscored.sum()):
         notes.warn(
             f"{count} of {len(rows)} hits have a {kind.name} of {raw[unscored].min():g}, which"
-            " stands for 'unscored'. They get no values and are never accepted."
+            " stands for 'unscored'. They get q-values of 1."
         )
     if kind.is_logged:
         if (score < 0).any():
@@ -237,7 +237,7 @@ def _group(psms: Psms, kind: ScoreType, rows: Ints, raw: Floats, notes: Notes) -
         say = notes.doubt if missing > _TOLERATED_MISSING * len(rows) else notes.warn
         say(
             f"{missing} of {len(rows)} hits have a missing, NaN or infinite {kind.name}. They get"
-            " no values and are never accepted."
+            " q-values of 1."
         )
     return ScoreGroup(kind, rows, raw, score.clip(-_LARGEST, _LARGEST))
 

@@ -50,3 +50,16 @@ def joint_order(first: Floats, second: Floats) -> Floats:
     place = np.empty(len(order))
     place[order] = np.cumsum(starts_of_runs(first[order]) | starts_of_runs(second[order]))
     return place
+
+
+def distinct(values: Ints) -> Ints:
+    """As numpy.unique, whose hashing is several times slower on millions of integers."""
+    ordered = np.sort(values)
+    return ordered[starts_of_runs(ordered)]
+
+
+def rows_of_each(code: Ints, count: int) -> list[Ints]:
+    """Where each of the codes 0 to count - 1 stands."""
+    return np.split(
+        np.argsort(code, kind="stable"), np.cumsum(np.bincount(code, minlength=count))[:-1]
+    )

@@ -31,6 +31,8 @@ PROTEIN_Q_VALUE = Field("ProteinsFirst:protein_q-value", "protein_q_value")
 PROTEIN_ACCEPTED = Field("ProteinsFirst:protein_accepted", "protein_accepted", "flag")
 PROTEINS_FIRST_Q_VALUE = Field("ProteinsFirst:q-value", "proteinsfirst_q_value")
 ACCEPTED = Field("ProteinsFirst:accepted", "accepted", "flag")
+EXPERIMENT_PEPTIDE_Q_VALUE = Field("ProteinsFirst:peptide_q-value", "experiment_peptide_q_value")
+EXPERIMENT_Q_VALUE = Field("ProteinsFirst:psm_q-value", "experiment_q_value")
 RAW_ERROR = Field("MassRecalibration:raw_error_ppm", "raw_error_ppm")
 CORRECTED_ERROR = Field("MassRecalibration:error_ppm", "error_ppm")
 CORRECTED_MZ = Field("MassRecalibration:mz", "corrected_mz")
@@ -41,10 +43,15 @@ WITHIN_TOLERANCE = Field("MassRecalibration:within_tolerance", "within_tolerance
 SHARED_FIELDS = (PEP, Q_VALUE, PEPTIDE_Q_VALUE)
 CURVE_FIELDS = (CURVE_POSTERIOR, CURVE_P_VALUE, CURVE_Q_VALUE)
 PROTEIN_FIELDS = (PROTEIN, PROTEIN_Q_VALUE, PROTEIN_ACCEPTED, PROTEINS_FIRST_Q_VALUE, ACCEPTED)
+EXPERIMENT_FIELDS = (EXPERIMENT_PEPTIDE_Q_VALUE, EXPERIMENT_Q_VALUE)
 CONFIDENCE_FIELDS = SHARED_FIELDS + CURVE_FIELDS + PROTEIN_FIELDS
 RECALIBRATION_FIELDS = (RAW_ERROR, CORRECTED_ERROR, CORRECTED_MZ, TOLERANCE, WITHIN_TOLERANCE)
 
 # Readers note where these already stand in a file, so that a second run can replace them.
-ALL_FIELDS = CONFIDENCE_FIELDS + RECALIBRATION_FIELDS
+ALL_FIELDS = CONFIDENCE_FIELDS + EXPERIMENT_FIELDS + RECALIBRATION_FIELDS
 
 PREVIOUS = "previous "
+
+
+# The column of the PEP that PSMConfidence wrote, where a file is seen as it was before.
+OWN_PEP = "PSMConfidence PEP column"

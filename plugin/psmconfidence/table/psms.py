@@ -31,6 +31,8 @@ class Run:
     spectra_file: str = ""
     decoy_patterns: tuple[str, ...] = ()  # regular expressions that the file gives for decoys
     declares_decoys: bool = False  # it says that the database held some
+    # What PSMConfidence noted of its analysis of this run; empty if it noted nothing.
+    findings: Mapping[str, str] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class Psms:
     # where spectrum references repeat, and rank where the file states it.
     details: dict[str, Floats] = field(default_factory=dict)
     protein_columns: dict[str, Floats] = field(default_factory=dict)
+    descriptions: dict[str, str] = field(default_factory=dict)  # by accession; read on request
 
     def __len__(self) -> int:
         return len(self.spectrum)
@@ -228,6 +231,7 @@ def _stacked(tables: Sequence[Psms]) -> Psms:
         link_hit=shifted([table.link_hit for table in tables], sizes),
         link_protein=protein[shifted([table.link_protein for table in tables], protein_counts)],
         parameter_names={k: v for table in tables for k, v in table.parameter_names.items()},
+        descriptions={k: v for table in tables for k, v in table.descriptions.items()},
         details=stack_columns([table.details for table in tables], sizes),
         protein_columns=best_per_protein(protein_columns, protein, len(accessions)),
     )

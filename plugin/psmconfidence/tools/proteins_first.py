@@ -2,52 +2,128 @@
 
 from dataclasses import replace
 
+from psmconfidence.errors import BadParameterError, MissingParameterError
 from psmconfidence.tools import runner
 from psmconfidence.tools import shared_parameters as shared
 from psmconfidence.topp.console import Console
 from psmconfidence.topp.parameters import Options, Parameter, Tool
 
+_PARQUET = ("parquet",)
+_OF_HITS = ("out", "out_dir", "out_tsv", "out_mztab")
+_OF_EXPERIMENT = (
+    "out_proteins",
+    "out_peptides",
+    "out_summary",
+    "out_report",
+    "out_multiqc",
+    "out_experiment",
+)
 PARAMETERS = (
-    replace(shared.IN, description="Scored search results with their decoys, plain or gzip."),
-    shared.OUT,
-    shared.OUT_TSV,
-    Parameter(
-        "out_proteins", "output-file", "A table with one row a protein group.", formats=("tsv",)
+    replace(
+        shared.IN,
+        description="Scored search results with their decoys, plain or gzip.",
+        required=False,
     ),
+    replace(shared.OUT, required=False),
+    shared.OUT_TSV,
+    shared.OUT_PROTEINS,
     replace(shared.OUT_SUMMARY, description="Verdict, warnings and counts."),
+    shared.OUT_REPORT,
+    shared.OUT_MULTIQC,
+    *shared.OUT_LISTS,
+    Parameter(
+        "out_evidence",
+        "output-file",
+        "Step 1 of 3: a small table of best hits for each input. Without another output, nothing"
+        " is estimated.",
+        is_list=True,
+        formats=_PARQUET,
+    ),
+    Parameter(
+        "in_evidence",
+        "input-file",
+        "Step 2 of 3, in place of -in: the evidence of all runs.",
+        is_list=True,
+        formats=_PARQUET,
+    ),
+    Parameter(
+        "out_experiment", "output-file", "Step 2 of 3: the values for step 3.", formats=_PARQUET
+    ),
+    Parameter(
+        "in_experiment",
+        "input-file",
+        "Step 3 of 3: write these values, with the cuts of step 2, into the inputs.",
+        formats=_PARQUET,
+    ),
     replace(
         shared.SCORE[0],
-        description="The score that ranks the PSMs, by name or accession. If empty: the PEP when"
-        " every file has one, else the search score.",
+        description="The score that ranks the PSMs, by name or accession. If empty: the one that"
+        " PSMConfidence used, else another tool's learnt score or PEP, else the search score.",
     ),
     *shared.SCORE[1:],
     shared.PSM_FDR,
     *shared.PROTEINS,
     *shared.DECOY_STRING,
-    Parameter(
-        "fail_on_doubt", "bool", "Exit with 11 and write nothing if the verdict is doubtful."
-    ),
+    shared.FAIL_ON_DOUBT,
+    *shared.FILTER,
     Parameter("decoy:no_plus_one", "bool", "Use D/T in place of (D+1)/T.", advanced=True),
 )
 
 
 def run(options: Options, console: Console) -> None:
-    from psmconfidence.cohort.job import run_protein_job
+    from psmconfidence.cohort import job as cohort
     from psmconfidence.cohort.summary import closing_lines
-    from psmconfidence.confidence.job import Files
+    from psmconfidence.tools.files import files_from, require_an_output
 
-    files = Files(
-        inputs=options["in"],
-        outputs=options["out"],
-        tsv=options["out_tsv"],
-        summary=options["out_summary"],
-    )
-    settings, record = shared.settings_from(options), TOOL.record(options)
-    summary = run_protein_job(files, options["out_proteins"], settings, record, console.progress)
-    for warning in summary["warnings"]:
+    _check_step(options)
+    require_an_output(TOOL, options)
+    files, settings = files_from(TOOL, options), shared.settings_from(options)
+    job = cohort.Job(files, settings, TOOL.record(options), console.progress)
+    if options["in_experiment"]:
+        notes = cohort.run_writing(job, options["in_experiment"])
+        warnings, lines = notes.warnings, [f"Verdict of the experiment: {notes.verdict}"]
+    elif not any(options[name] for name in _OF_HITS + _OF_EXPERIMENT):
+        found = cohort.run_extraction(job, options["out_evidence"])
+        warnings = [text for evidence in found for text in evidence.notes.warnings]
+        lines = [f"{evidence.file}: {len(evidence.score)} best hits" for evidence in found]
+    else:
+        if options["in_evidence"]:
+            summary = cohort.run_gather(job, options["in_evidence"], options["out_experiment"])
+        else:
+            summary = cohort.run_whole(job, options["out_evidence"], options["out_experiment"])
+        warnings, lines = summary["warnings"], closing_lines(summary)
+    for warning in warnings:
         console.warn(warning)
-    for line in closing_lines(summary):
+    for line in lines:
         console.info(line)
+
+
+def _check_step(options: Options) -> None:
+    if "" in options["in"] or not (options["in"] or options["in_evidence"]):
+        raise MissingParameterError("the required option -in is missing or empty")
+    if (
+        options["out_evidence"]
+        and options["in"]
+        and len(options["out_evidence"]) != len(options["in"])
+    ):
+        raise BadParameterError(
+            f"-out_evidence names {len(options['out_evidence'])} files but -in names"
+            f" {len(options['in'])}; give one for each"
+        )
+    for step, unfit, reason in (
+        (
+            "in_evidence",
+            ("in", "in_experiment", "out_evidence", *_OF_HITS),
+            "it holds no whole PSMs",
+        ),
+        (
+            "in_experiment",
+            ("out_evidence", *_OF_EXPERIMENT),
+            "the step with -in_evidence writes that",
+        ),
+    ):
+        if options[step] and (name := next((name for name in unfit if options[name]), None)):
+            raise BadParameterError(f"-{step} does not go with -{name}: {reason}")
 
 
 TOOL = Tool(
@@ -55,7 +131,8 @@ TOOL = Tool(
     description="Controls the protein FDR and the PSM FDR together across scored files.",
     manual="Reads idXML or mzIdentML files that PSMConfidence, Percolator or a search engine has"
     " scored, ranks the proteins of all of them together, and writes the same files back with"
-    " ProteinsFirst flags. PSM scores stay as they are and nothing is removed.",
+    " ProteinsFirst flags. PSM scores stay as they are, and nothing is removed unless"
+    " -filter:action asks. For a large cohort the job splits into three steps.",
     parameters=PARAMETERS,
     run=run,
     sections={**shared.SECTIONS, "decoy": "Target-decoy estimates"},

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from psmconfidence.methods.registry import METHODS
-from psmconfidence.settings import Settings
+from psmconfidence.settings import GROUPINGS, Settings
 from psmconfidence.tools import runner
 from psmconfidence.tools import shared_parameters as shared
 from psmconfidence.topp.console import Console
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 PARAMETERS = (
     shared.IN,
-    shared.OUT,
+    replace(shared.OUT, required=False),
     Parameter(
         "in_decoy",
         "input-file",
@@ -35,13 +36,10 @@ PARAMETERS = (
     ),
     shared.OUT_TSV,
     shared.OUT_SUMMARY,
-    Parameter("out_report", "output-file", "A self-contained page with plots.", formats=("html",)),
-    Parameter(
-        "out_multiqc",
-        "output-file",
-        "Counts and verdict for MultiQC, which finds names that end in _mqc.json.",
-        formats=("json",),
-    ),
+    shared.OUT_REPORT,
+    shared.OUT_MULTIQC,
+    shared.OUT_PROTEINS,
+    *shared.OUT_LISTS,
     Parameter(
         "method",
         "string",
@@ -61,8 +59,20 @@ PARAMETERS = (
     shared.PSM_FDR,
     *shared.PROTEINS,
     *shared.DECOY_STRING,
+    shared.FAIL_ON_DOUBT,
+    *shared.FILTER,
     Parameter(
-        "fail_on_doubt", "bool", "Exit with 11 and write nothing if the verdict is doubtful."
+        "group:by",
+        "string",
+        "Make the FDR hold within each class of these.",
+        is_list=True,
+        choices=GROUPINGS,
+    ),
+    Parameter(
+        "group:pattern",
+        "string",
+        "The accessions that make the group, or without -group:by protein the modification. Plain"
+        " text if that occurs, else a regular expression.",
     ),
     Parameter(
         "curve:model",
@@ -91,26 +101,22 @@ PARAMETERS = (
 )
 
 
-def run_job(options: Options, progress: Progress) -> tuple[Analysis, dict[str, Any]]:
+def run_job(
+    options: Options, progress: Progress, details: bool = False
+) -> tuple[Analysis, dict[str, Any]]:
     """The analysis and its summary, for the command line and the Python API alike."""
     from psmconfidence.confidence import job
+    from psmconfidence.tools.files import files_from
 
-    files = job.Files(
-        inputs=options["in"],
-        outputs=options["out"],
-        decoy_inputs=options["in_decoy"],
-        spectra=options["in_spectra"],
-        tsv=options["out_tsv"],
-        summary=options["out_summary"],
-        report=options["out_report"],
-        multiqc=options["out_multiqc"],
-    )
+    files = replace(files_from(TOOL, options), needs_details=details)
     return job.run_job(files, shared.settings_from(options), TOOL.record(options), progress)
 
 
 def run(options: Options, console: Console) -> None:
     from psmconfidence.confidence.summary import closing_lines
+    from psmconfidence.tools.files import require_an_output
 
+    require_an_output(TOOL, options)
     _, summary = run_job(options, console.progress)
     for warning in summary["warnings"]:
         console.warn(warning)
@@ -123,11 +129,12 @@ TOOL = Tool(
     description="Annotates PSMs with error probabilities, q-values and protein-level flags.",
     manual="Reads idXML or mzIdentML and writes the same file back, with a posterior error"
     " probability, a q-value, decoy-free curve FDP values and ProteinsFirst flags on every PSM."
-    " Nothing is removed. Several inputs are estimated together.",
+    " Nothing is removed unless -filter:action asks. Several inputs are estimated together.",
     parameters=PARAMETERS,
     run=run,
     sections={
         **shared.SECTIONS,
+        "group": "The FDR within groups",
         "curve": "The decoy-free model",
         "decoy": "Target-decoy estimates",
     },

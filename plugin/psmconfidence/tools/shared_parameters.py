@@ -24,7 +24,64 @@ OUT = Parameter(
     is_list=True,
     formats=_IDENTIFICATIONS,
 )
-OUT_TSV = Parameter("out_tsv", "output-file", "A table with one row a hit.", formats=("tsv",))
+_TABLES = ("tsv", "csv")
+OUT_TSV = Parameter("out_tsv", "output-file", "A table with one row a hit.", formats=_TABLES)
+OUT_PROTEINS = Parameter(
+    "out_proteins", "output-file", "A table with one row a protein group.", formats=_TABLES
+)
+OUT_LISTS = (
+    Parameter("out_peptides", "output-file", "A table with one row a peptide.", formats=_TABLES),
+    Parameter(
+        "out_mztab",
+        "output-file",
+        "The best hits and protein groups as mzTab 1.0.",
+        formats=("mzTab",),
+    ),
+    Parameter(
+        "out_dir",
+        "string",
+        "In place of -out: a folder in which the annotated files keep their inputs' names.",
+        is_folder=True,
+    ),
+)
+OUT_REPORT = Parameter(
+    "out_report", "output-file", "A self-contained page with plots.", formats=("html",)
+)
+OUT_MULTIQC = Parameter(
+    "out_multiqc",
+    "output-file",
+    "Counts and verdict of each run for MultiQC, which finds names that end in _mqc.json.",
+    formats=("json",),
+)
+FILTER = (
+    Parameter(
+        "protein_score_type",
+        "string",
+        "The main protein score of an idXML output. auto is the q-value, unless the file has a"
+        " protein score.",
+        Settings.protein_score_type,
+        choices=("auto", "q-value", "keep"),
+    ),
+    Parameter(
+        "filter:action",
+        "string",
+        "mark sets the thresholds and flags of mzIdentML. remove also leaves only what passes, in"
+        " the annotated files and the mzTab. The tables stay whole.",
+        Settings.filter_action,
+        choices=("none", "mark", "remove"),
+    ),
+    Parameter(
+        "filter:list",
+        "string",
+        "What passes: the PSMs within -psm_fdr, all PSMs of the peptides within -psm_fdr, or the"
+        " PSMs that pass both ProteinsFirst cuts.",
+        Settings.filter_list,
+        choices=("psms", "peptides", "proteins_first"),
+    ),
+)
+FAIL_ON_DOUBT = Parameter(
+    "fail_on_doubt", "bool", "Exit with 11 and write nothing if the verdict is doubtful."
+)
 OUT_SUMMARY = Parameter(
     "out_summary", "output-file", "Verdict, warnings, counts and fits.", formats=("json",)
 )
@@ -54,7 +111,7 @@ SCORE = (
 PSM_FDR = Parameter(
     "psm_fdr",
     "double",
-    "The PSM FDR for flags and counts. Nothing is removed.",
+    "The PSM FDR for flags, counts and -filter:action.",
     Settings.psm_fdr,
     minimum=0.0,
     maximum=1.0,
@@ -62,7 +119,7 @@ PSM_FDR = Parameter(
 PROTEIN_FDR = Parameter(
     "protein_fdr",
     "double",
-    "The protein FDR for flags and counts. Nothing is removed.",
+    "The protein FDR for flags, counts and -filter:action.",
     Settings.protein_fdr,
     minimum=0.0,
     maximum=1.0,
@@ -97,7 +154,7 @@ PROTEINS = (
         advanced=True,
     ),
 )
-SECTIONS = {"protein": "The protein level"}
+SECTIONS = {"protein": "The protein level", "filter": "Marking or removing what does not pass"}
 DECOY_STRING = (
     Parameter("decoy_string", "string", "What marks a decoy accession; detected if empty."),
     Parameter(

@@ -27,6 +27,7 @@ class Parameter:
     minimum: float | None = None
     maximum: float | None = None
     formats: tuple[str, ...] = ()  # file suffixes without the dot
+    is_folder: bool = False  # a string all the same, since CTD 1.7 has no type for folders
 
     @property
     def is_file(self) -> bool:
@@ -126,9 +127,14 @@ class Tool:
         parameters = (
             replace(entry, formats=tuple(f for f in entry.formats if f not in FOLDER_FORMATS))
             for entry in self.parameters
+            if not entry.is_folder
         )
         return replace(self, parameters=tuple(parameters))
 
     def record(self, options: Options) -> dict[str, str]:
         """The settings to note in an output. Paths stay out: equal inputs give equal bytes."""
-        return {p.name: spell(options[p.name]) for p in self.parameters if not p.is_file}
+        return {
+            p.name: spell(options[p.name])
+            for p in self.parameters
+            if not (p.is_file or p.is_folder)
+        }

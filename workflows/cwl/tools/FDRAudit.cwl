@@ -42,7 +42,7 @@ inputs:
     type:
     - 'null'
     - File
-    doc: 'The proteins in the sample: one accession a line, or FASTA. (formats: tsv, csv, txt, fasta)'
+    doc: 'The proteins in the sample: a list of accessions, or FASTA. (formats: tsv, csv, txt, fasta)'
     inputBinding:
       prefix: -in_present
   present_pattern:
@@ -117,6 +117,14 @@ inputs:
     inputBinding:
       prefix: -set
       valueFrom: out_comparisons=$(self)
+  out_false:
+    type:
+    - 'null'
+    - string
+    doc: 'The PSMs, peptides and proteins within -fdr that were counted as false. (formats: tsv)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_false=$(self)
   decoy_string:
     type:
     - 'null'
@@ -133,7 +141,9 @@ inputs:
       - auto
       - prefix
       - suffix
-    doc: 'Where in the accession it stands. (default: auto; valid: auto, prefix, suffix)'
+      - infix
+    doc: 'Where in the accession it stands; infix is anywhere, as in sp|P1_REVERSED|NAME. (default:
+      auto; valid: auto, prefix, suffix, infix)'
     inputBinding:
       prefix: -decoy_string_position
   window:
@@ -265,3 +275,10 @@ outputs:
     doc: Its multiple comparisons.
     outputBinding:
       glob: $(patterns(inputs.out_comparisons))
+  out_false_file:
+    type:
+    - 'null'
+    - File
+    doc: The PSMs, peptides and proteins within -fdr that were counted as false.
+    outputBinding:
+      glob: $(patterns(inputs.out_false))

@@ -66,7 +66,7 @@ inputs:
     type:
     - 'null'
     - string
-    doc: 'A table with one row a hit. (formats: tsv)'
+    doc: 'A table with one row a hit. (formats: tsv, csv)'
     inputBinding:
       prefix: -set
       valueFrom: out_tsv=$(self)
@@ -148,7 +148,9 @@ inputs:
       - auto
       - prefix
       - suffix
-    doc: 'Where in the accession it stands. (default: auto; valid: auto, prefix, suffix)'
+      - infix
+    doc: 'Where in the accession it stands; infix is anywhere, as in sp|P1_REVERSED|NAME. (default:
+      auto; valid: auto, prefix, suffix, infix)'
     inputBinding:
       prefix: -decoy_string_position
 outputs:

@@ -105,7 +105,9 @@ inputs:
       symbols:
       - prefix
       - suffix
-    doc: 'Where in the accession it stands. (default: prefix; valid: prefix, suffix)'
+      - infix
+    doc: 'Where in the accession it stands; infix gives sp|P1_REVERSED|NAME. (default: prefix; valid:
+      prefix, suffix, infix)'
     inputBinding:
       prefix: -decoy_string_position
   in_entrapment:

@@ -3,8 +3,8 @@ cwlVersion: v1.2
 class: CommandLineTool
 label: Annotates PSMs with error probabilities, q-values and protein-level flags.
 doc: Reads idXML or mzIdentML and writes the same file back, with a posterior error probability, a
-  q-value, decoy-free curve FDP values and ProteinsFirst flags on every PSM. Nothing is removed. Several
-  inputs are estimated together.
+  q-value, decoy-free curve FDP values and ProteinsFirst flags on every PSM. Nothing is removed unless
+  -filter:action asks. Several inputs are estimated together.
 requirements:
   InlineJavascriptRequirement:
     expressionLib:
@@ -30,7 +30,8 @@ inputs:
       prefix: -in
   out:
     type:
-      type: array
+    - 'null'
+    - type: array
       items: string
     doc: 'The annotated files, one for each input. A name ending in .gz is packed. The suffix of another
       format converts. (formats: idXML, mzid)'
@@ -44,11 +45,20 @@ inputs:
     doc: 'The decoy half of a separate search, one file for each input. (formats: idXML, mzid)'
     inputBinding:
       prefix: -in_decoy
+  in_spectra:
+    type:
+    - 'null'
+    - type: array
+      items: File
+    doc: 'For -method rescore: the spectra, one mzML or MGF for each run. They are matched to runs
+      by file name, or else taken in order. (formats: mzML, mgf)'
+    inputBinding:
+      prefix: -in_spectra
   out_tsv:
     type:
     - 'null'
     - string
-    doc: 'A table with one row a hit. (formats: tsv)'
+    doc: 'A table with one row a hit. (formats: tsv, csv)'
     inputBinding:
       prefix: -set
       valueFrom: out_tsv=$(self)
@@ -72,10 +82,35 @@ inputs:
     type:
     - 'null'
     - string
-    doc: 'Counts and verdict for MultiQC, which finds names that end in _mqc.json. (formats: json)'
+    doc: 'Counts and verdict of each run for MultiQC, which finds names that end in _mqc.json. (formats:
+      json)'
     inputBinding:
       prefix: -set
       valueFrom: out_multiqc=$(self)
+  out_proteins:
+    type:
+    - 'null'
+    - string
+    doc: 'A table with one row a protein group. (formats: tsv, csv)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_proteins=$(self)
+  out_peptides:
+    type:
+    - 'null'
+    - string
+    doc: 'A table with one row a peptide. (formats: tsv, csv)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_peptides=$(self)
+  out_mztab:
+    type:
+    - 'null'
+    - string
+    doc: 'The best hits and protein groups as mzTab 1.0. (formats: mzTab)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_mztab=$(self)
   method:
     type:
     - 'null'
@@ -144,14 +179,14 @@ inputs:
     type:
     - 'null'
     - double
-    doc: 'The PSM FDR for flags and counts. Nothing is removed. (default: 0.01; range: 0.0:1.0)'
+    doc: 'The PSM FDR for flags, counts and -filter:action. (default: 0.01; range: 0.0:1.0)'
     inputBinding:
       prefix: -psm_fdr
   protein_fdr:
     type:
     - 'null'
     - double
-    doc: 'The protein FDR for flags and counts. Nothing is removed. (default: 0.01; range: 0.0:1.0)'
+    doc: 'The protein FDR for flags, counts and -filter:action. (default: 0.01; range: 0.0:1.0)'
     inputBinding:
       prefix: -protein_fdr
   protein_ranking:
@@ -208,7 +243,9 @@ inputs:
       - auto
       - prefix
       - suffix
-    doc: 'Where in the accession it stands. (default: auto; valid: auto, prefix, suffix)'
+      - infix
+    doc: 'Where in the accession it stands; infix is anywhere, as in sp|P1_REVERSED|NAME. (default:
+      auto; valid: auto, prefix, suffix, infix)'
     inputBinding:
       prefix: -decoy_string_position
   fail_on_doubt:
@@ -218,6 +255,68 @@ inputs:
     doc: Exit with 11 and write nothing if the verdict is doubtful.
     inputBinding:
       prefix: -fail_on_doubt
+  protein_score_type:
+    type:
+    - 'null'
+    - type: enum
+      symbols:
+      - auto
+      - q-value
+      - keep
+    doc: 'The main protein score of an idXML output. auto is the q-value, unless the file has a protein
+      score. (default: auto; valid: auto, q-value, keep)'
+    inputBinding:
+      prefix: -protein_score_type
+  filter_action:
+    type:
+    - 'null'
+    - type: enum
+      symbols:
+      - none
+      - mark
+      - remove
+    doc: 'mark sets the thresholds and flags of mzIdentML. remove also leaves only what passes, in
+      the annotated files and the mzTab. The tables stay whole. (default: none; valid: none, mark,
+      remove)'
+    inputBinding:
+      prefix: -filter:action
+  filter_list:
+    type:
+    - 'null'
+    - type: enum
+      symbols:
+      - psms
+      - peptides
+      - proteins_first
+    doc: 'What passes: the PSMs within -psm_fdr, all PSMs of the peptides within -psm_fdr, or the
+      PSMs that pass both ProteinsFirst cuts. (default: psms; valid: psms, peptides, proteins_first)'
+    inputBinding:
+      prefix: -filter:list
+  group_by:
+    type:
+    - 'null'
+    - type: array
+      items:
+        type: enum
+        symbols:
+        - run
+        - charge
+        - length
+        - modification
+        - protein
+    doc: 'Make the FDR hold within each class of these. (valid: run, charge, length, modification,
+      protein)'
+    inputBinding:
+      prefix: -group:by
+  group_pattern:
+    type:
+    - 'null'
+    - string
+    doc: The accessions that make the group, or without -group:by protein the modification. Plain
+      text if that occurs, else a regular expression.
+    inputBinding:
+      prefix: -set
+      valueFrom: group:pattern=$(self)
   curve_model:
     type:
     - 'null'
@@ -289,6 +388,27 @@ outputs:
     type:
     - 'null'
     - File
-    doc: Counts and verdict for MultiQC, which finds names that end in _mqc.json.
+    doc: Counts and verdict of each run for MultiQC, which finds names that end in _mqc.json.
     outputBinding:
       glob: $(patterns(inputs.out_multiqc))
+  out_proteins_file:
+    type:
+    - 'null'
+    - File
+    doc: A table with one row a protein group.
+    outputBinding:
+      glob: $(patterns(inputs.out_proteins))
+  out_peptides_file:
+    type:
+    - 'null'
+    - File
+    doc: A table with one row a peptide.
+    outputBinding:
+      glob: $(patterns(inputs.out_peptides))
+  out_mztab_file:
+    type:
+    - 'null'
+    - File
+    doc: The best hits and protein groups as mzTab 1.0.
+    outputBinding:
+      glob: $(patterns(inputs.out_mztab))

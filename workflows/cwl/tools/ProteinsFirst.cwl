@@ -4,7 +4,8 @@ class: CommandLineTool
 label: Controls the protein FDR and the PSM FDR together across scored files.
 doc: Reads idXML or mzIdentML files that PSMConfidence, Percolator or a search engine has scored,
   ranks the proteins of all of them together, and writes the same files back with ProteinsFirst flags.
-  PSM scores stay as they are and nothing is removed.
+  PSM scores stay as they are, and nothing is removed unless -filter:action asks. For a large cohort
+  the job splits into three steps.
 requirements:
   InlineJavascriptRequirement:
     expressionLib:
@@ -23,14 +24,16 @@ arguments:
 inputs:
   in:
     type:
-      type: array
+    - 'null'
+    - type: array
       items: File
     doc: 'Scored search results with their decoys, plain or gzip. (formats: idXML, mzid)'
     inputBinding:
       prefix: -in
   out:
     type:
-      type: array
+    - 'null'
+    - type: array
       items: string
     doc: 'The annotated files, one for each input. A name ending in .gz is packed. The suffix of another
       format converts. (formats: idXML, mzid)'
@@ -40,7 +43,7 @@ inputs:
     type:
     - 'null'
     - string
-    doc: 'A table with one row a hit. (formats: tsv)'
+    doc: 'A table with one row a hit. (formats: tsv, csv)'
     inputBinding:
       prefix: -set
       valueFrom: out_tsv=$(self)
@@ -48,7 +51,7 @@ inputs:
     type:
     - 'null'
     - string
-    doc: 'A table with one row a protein group. (formats: tsv)'
+    doc: 'A table with one row a protein group. (formats: tsv, csv)'
     inputBinding:
       prefix: -set
       valueFrom: out_proteins=$(self)
@@ -60,12 +63,77 @@ inputs:
     inputBinding:
       prefix: -set
       valueFrom: out_summary=$(self)
+  out_report:
+    type:
+    - 'null'
+    - string
+    doc: 'A self-contained page with plots. (formats: html)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_report=$(self)
+  out_multiqc:
+    type:
+    - 'null'
+    - string
+    doc: 'Counts and verdict of each run for MultiQC, which finds names that end in _mqc.json. (formats:
+      json)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_multiqc=$(self)
+  out_peptides:
+    type:
+    - 'null'
+    - string
+    doc: 'A table with one row a peptide. (formats: tsv, csv)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_peptides=$(self)
+  out_mztab:
+    type:
+    - 'null'
+    - string
+    doc: 'The best hits and protein groups as mzTab 1.0. (formats: mzTab)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_mztab=$(self)
+  out_evidence:
+    type:
+    - 'null'
+    - type: array
+      items: string
+    doc: 'Step 1 of 3: a small table of best hits for each input. Without another output, nothing
+      is estimated. (formats: parquet)'
+    inputBinding:
+      prefix: -out_evidence
+  in_evidence:
+    type:
+    - 'null'
+    - type: array
+      items: File
+    doc: 'Step 2 of 3, in place of -in: the evidence of all runs. (formats: parquet)'
+    inputBinding:
+      prefix: -in_evidence
+  out_experiment:
+    type:
+    - 'null'
+    - string
+    doc: 'Step 2 of 3: the values for step 3. (formats: parquet)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_experiment=$(self)
+  in_experiment:
+    type:
+    - 'null'
+    - File
+    doc: 'Step 3 of 3: write these values, with the cuts of step 2, into the inputs. (formats: parquet)'
+    inputBinding:
+      prefix: -in_experiment
   score:
     type:
     - 'null'
     - string
-    doc: 'The score that ranks the PSMs, by name or accession. If empty: the PEP when every file has
-      one, else the search score.'
+    doc: 'The score that ranks the PSMs, by name or accession. If empty: the one that PSMConfidence
+      used, else another tool''s learnt score or PEP, else the search score.'
     inputBinding:
       prefix: -set
       valueFrom: score=$(self)
@@ -95,14 +163,14 @@ inputs:
     type:
     - 'null'
     - double
-    doc: 'The PSM FDR for flags and counts. Nothing is removed. (default: 0.01; range: 0.0:1.0)'
+    doc: 'The PSM FDR for flags, counts and -filter:action. (default: 0.01; range: 0.0:1.0)'
     inputBinding:
       prefix: -psm_fdr
   protein_fdr:
     type:
     - 'null'
     - double
-    doc: 'The protein FDR for flags and counts. Nothing is removed. (default: 0.01; range: 0.0:1.0)'
+    doc: 'The protein FDR for flags, counts and -filter:action. (default: 0.01; range: 0.0:1.0)'
     inputBinding:
       prefix: -protein_fdr
   protein_ranking:
@@ -159,7 +227,9 @@ inputs:
       - auto
       - prefix
       - suffix
-    doc: 'Where in the accession it stands. (default: auto; valid: auto, prefix, suffix)'
+      - infix
+    doc: 'Where in the accession it stands; infix is anywhere, as in sp|P1_REVERSED|NAME. (default:
+      auto; valid: auto, prefix, suffix, infix)'
     inputBinding:
       prefix: -decoy_string_position
   fail_on_doubt:
@@ -169,6 +239,43 @@ inputs:
     doc: Exit with 11 and write nothing if the verdict is doubtful.
     inputBinding:
       prefix: -fail_on_doubt
+  protein_score_type:
+    type:
+    - 'null'
+    - type: enum
+      symbols:
+      - auto
+      - q-value
+      - keep
+    doc: 'The main protein score of an idXML output. auto is the q-value, unless the file has a protein
+      score. (default: auto; valid: auto, q-value, keep)'
+    inputBinding:
+      prefix: -protein_score_type
+  filter_action:
+    type:
+    - 'null'
+    - type: enum
+      symbols:
+      - none
+      - mark
+      - remove
+    doc: 'mark sets the thresholds and flags of mzIdentML. remove also leaves only what passes, in
+      the annotated files and the mzTab. The tables stay whole. (default: none; valid: none, mark,
+      remove)'
+    inputBinding:
+      prefix: -filter:action
+  filter_list:
+    type:
+    - 'null'
+    - type: enum
+      symbols:
+      - psms
+      - peptides
+      - proteins_first
+    doc: 'What passes: the PSMs within -psm_fdr, all PSMs of the peptides within -psm_fdr, or the
+      PSMs that pass both ProteinsFirst cuts. (default: psms; valid: psms, peptides, proteins_first)'
+    inputBinding:
+      prefix: -filter:list
   decoy_no_plus_one:
     type:
     - 'null'
@@ -206,3 +313,46 @@ outputs:
     doc: Verdict, warnings and counts.
     outputBinding:
       glob: $(patterns(inputs.out_summary))
+  out_report_file:
+    type:
+    - 'null'
+    - File
+    doc: A self-contained page with plots.
+    outputBinding:
+      glob: $(patterns(inputs.out_report))
+  out_multiqc_file:
+    type:
+    - 'null'
+    - File
+    doc: Counts and verdict of each run for MultiQC, which finds names that end in _mqc.json.
+    outputBinding:
+      glob: $(patterns(inputs.out_multiqc))
+  out_peptides_file:
+    type:
+    - 'null'
+    - File
+    doc: A table with one row a peptide.
+    outputBinding:
+      glob: $(patterns(inputs.out_peptides))
+  out_mztab_file:
+    type:
+    - 'null'
+    - File
+    doc: The best hits and protein groups as mzTab 1.0.
+    outputBinding:
+      glob: $(patterns(inputs.out_mztab))
+  out_evidence_files:
+    type:
+      type: array
+      items: File
+    doc: 'Step 1 of 3: a small table of best hits for each input. Without another output, nothing
+      is estimated.'
+    outputBinding:
+      glob: $(patterns(inputs.out_evidence))
+  out_experiment_file:
+    type:
+    - 'null'
+    - File
+    doc: 'Step 2 of 3: the values for step 3.'
+    outputBinding:
+      glob: $(patterns(inputs.out_experiment))

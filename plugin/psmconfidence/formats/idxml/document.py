@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from psmconfidence.formats.idxml.protein_scores import ProteinRun
 from psmconfidence.formats.params.holders import Holders
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.xml.outline import Node
@@ -24,6 +25,9 @@ class IdXml:
     hits: Holders
     proteins: Holders
     protein_row: Ints  # each ProteinHit's entry in psms.accessions
+    protein_id: Texts
+    protein_score_spans: Spans
+    protein_runs: list[ProteinRun]
     score_type_spans: Spans
     direction_spans: Spans
     score_spans: Spans

@@ -2,56 +2,45 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-from psmconfidence._version import FORMAT_VERSION
 from psmconfidence.formats.document import Annotation
 from psmconfidence.formats.idxml.document import IdXml
 from psmconfidence.formats.idxml.main_score import marker_text
+from psmconfidence.formats.idxml.proteins import protein_edits
+from psmconfidence.formats.idxml.user_params import opening, saving, setting, text_param
 from psmconfidence.formats.params.edits import Setting, escaped, set_params
-from psmconfidence.formats.params.holders import SAVED_SCORE_SUFFIX, SPECTRUM_MARKER
+from psmconfidence.formats.params.holders import SPECTRUM_MARKER
 from psmconfidence.formats.xml.escaping import escape
 from psmconfidence.formats.xml.outline import Layout
 from psmconfidence.formats.xml.splice import Edit, constant, objects, set_attribute
-from psmconfidence.table.fields import PROTEIN_ACCEPTED, PROTEIN_Q_VALUE, Field
+from psmconfidence.table.fields import PROTEIN_ACCEPTED, Field
 from psmconfidence.table.texts import Texts
-
-
-def _opening(name: str, kind: str) -> str:
-    written_type = "float" if kind == "number" else "string"
-    return f'<UserParam type="{written_type}" name="{escape(name)}" value="'
-
-
-def _setting(entry: Field, values: NDArray[Any]) -> Setting:
-    return Setting(entry.name, entry.name, _opening(entry.name, entry.kind), entry.kind, values)
 
 
 def edits(document: IdXml, annotation: Annotation) -> list[Edit]:
     layout = Layout.of(document.root)
-    settings = [_setting(entry, values) for entry, values in annotation.values.items()]
-    changes = _record(document, annotation, layout)
+    settings = [setting(entry, values) for entry, values in annotation.values.items()]
+    changes: list[Edit] = []
     if annotation.main_score:
         changes += _mark_spectra(document, layout)
     if isinstance(annotation.main_score, Field):
-        new_score = _setting(annotation.main_score, annotation.values[annotation.main_score])
+        new_score = setting(annotation.main_score, annotation.values[annotation.main_score])
         changes += _replace_main_score(document, new_score)
         settings = _saved_scores(document) + settings
     elif annotation.main_score == "original":
         changes += _restore_main_score(document)
     if PROTEIN_ACCEPTED in annotation.values:
-        changes += _flag_proteins(document, annotation, layout)
+        changes += protein_edits(document, annotation, layout)
+    changes += _record(document, annotation, layout)
     ours = document.annotated[document.psms.spectrum]
-    return changes + set_params(document.hits, "PeptideHit", 3, layout, settings, ours, _opening)
+    return changes + set_params(document.hits, "PeptideHit", 3, layout, settings, ours, opening)
 
 
 def _record(document: IdXml, annotation: Annotation, layout: Layout) -> list[Edit]:
-    record = {"version": annotation.version, "format_version": str(FORMAT_VERSION)}
     text = b"".join(
-        layout.line(2, f'{_opening(f"{annotation.tool}:{name}", "text")}{escape(value)}"/>')
-        for name, value in {**record, **annotation.parameters}.items()
+        layout.line(2, text_param(f"{annotation.tool}:{name}", value))
+        for name, value in {"version": annotation.version, **annotation.record}.items()
     )
     changes = []
     # SearchParameters is optional, and so is the only other place for a run's parameters.
@@ -67,9 +56,9 @@ def _mark_spectra(document: IdXml, layout: Layout) -> list[Edit]:
     texts = np.array(
         [marker_text(name, higher) for name, higher in document.original_types], object
     )
-    marker = _setting(Field(SPECTRUM_MARKER, "", "text"), texts[document.original_type])
+    marker = setting(Field(SPECTRUM_MARKER, "", "text"), texts[document.original_type])
     return set_params(
-        document.spectra, "PeptideIdentification", 2, layout, [marker], document.annotated, _opening
+        document.spectra, "PeptideIdentification", 2, layout, [marker], document.annotated, opening
     )
 
 
@@ -108,22 +97,5 @@ def _saved_scores(document: IdXml) -> list[Setting]:
     settings = []
     for name in sorted(set(names[np.flatnonzero(np.bincount(document.original_type))])):
         scope = (names == name)[document.original_type[document.psms.spectrum]]
-        used, saved = document.hits.saved_scores(name)
-        rows = np.flatnonzero(used)
-        old, new = saved[rows].numbers(), score[rows].numbers()
-        scope[rows[np.isclose(old, new, rtol=1e-12, atol=0, equal_nan=True)]] = False
-        for count in np.flatnonzero(np.bincount(used[scope])).tolist():
-            key = name + SAVED_SCORE_SUFFIX + "~" * count
-            opening = _opening(key, "number")
-            settings.append(Setting(key, key, opening, "number", score, scope & (used == count)))
+        settings += saving(document.hits, name, score, scope)
     return settings
-
-
-def _flag_proteins(document: IdXml, annotation: Annotation, layout: Layout) -> list[Edit]:
-    q_value, accepted = annotation.protein_columns(document.psms.accessions)
-    settings = [
-        _setting(PROTEIN_Q_VALUE, q_value[document.protein_row]),
-        _setting(PROTEIN_ACCEPTED, accepted[document.protein_row]),
-    ]
-    ours = np.ones(len(document.proteins), bool)
-    return set_params(document.proteins, "ProteinHit", 3, layout, settings, ours, _opening)

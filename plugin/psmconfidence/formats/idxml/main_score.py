@@ -7,7 +7,7 @@ import numpy as np
 from psmconfidence.formats.idxml.records import Records
 from psmconfidence.formats.params.holders import SPECTRUM_MARKER
 from psmconfidence.table.arrays import Bools, Floats, Ints
-from psmconfidence.table.fields import PEP, PREVIOUS, Q_VALUE, SHARED_FIELDS
+from psmconfidence.table.fields import OWN_PEP, PEP, PREVIOUS, Q_VALUE, SHARED_FIELDS
 from psmconfidence.table.texts import Texts
 
 _DIRECTIONS = {True: " (higher is better)", False: " (lower is better)"}
@@ -63,6 +63,8 @@ def _main_score_is_ours(
 
 
 def hide_own_values(columns: dict[str, Floats], annotated: Bools) -> None:
+    if PEP.name in columns and annotated.any():
+        columns[OWN_PEP] = np.where(annotated, columns[PEP.name], np.nan)
     for entry in SHARED_FIELDS:
         previous = columns.pop(PREVIOUS + entry.name, np.nan)
         if entry.name in columns:

@@ -10,8 +10,16 @@ from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.formats.document import Request
 from psmconfidence.formats.idxml.document import IdXml
 from psmconfidence.formats.idxml.main_score import before_us, hide_own_values, score_types
-from psmconfidence.formats.idxml.records import ORIGIN_PARAMS, RECORDS, Records, extract
+from psmconfidence.formats.idxml.protein_scores import protein_runs, score_columns
+from psmconfidence.formats.idxml.records import (
+    DESCRIPTION,
+    ORIGIN_PARAMS,
+    RECORDS,
+    Records,
+    extract,
+)
 from psmconfidence.formats.params.declarations import decoy_patterns
+from psmconfidence.formats.params.findings import findings_in
 from psmconfidence.formats.params.holders import Holders
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.xml.outline import Node
@@ -83,7 +91,12 @@ def read_idxml(source: Source, request: Request) -> IdXml:
             accessions, row = number_proteins(twins.names)
             protein_row, link_protein = row[: len(protein_row)], row[twins.link_protein]
     link_hit, link_protein = distinct_links(link_hit, link_protein, len(accessions))
-    protein_columns = _protein_scores(root, found) if request.protein_columns else {}
+    scored = protein_runs(root, found)
+    protein_columns = score_columns(scored, found.protein_score) if request.protein_columns else {}
+    texts, described = found.proteins.coded(DESCRIPTION)
+    pairs = zip(
+        protein_row[described >= 0].tolist(), described[described >= 0].tolist(), strict=True
+    )
     psms = Psms(
         runs=runs,
         spectrum_run=spectrum_run,
@@ -99,6 +112,7 @@ def read_idxml(source: Source, request: Request) -> IdXml:
         link_protein=link_protein,
         parameter_names=found.hits.names,
         details=found.details,
+        descriptions={accessions[row]: texts[code] for row, code in pairs},
         protein_columns=best_per_protein(protein_columns, protein_row, len(accessions)),
     )
     if request.details or psms.references_repeat:
@@ -113,6 +127,9 @@ def read_idxml(source: Source, request: Request) -> IdXml:
         hits=found.hits,
         proteins=found.proteins,
         protein_row=protein_row,
+        protein_id=found.protein_id,
+        protein_score_spans=found.protein_score_spans,
+        protein_runs=scored,
         score_type_spans=found.score_type_spans,
         direction_spans=found.direction_spans,
         score_spans=found.score_spans,
@@ -155,12 +172,13 @@ def _runs(
     shape = (len(searches), len(origins), max(len(types), 1))
     combined = np.ravel_multi_index((search, origin % len(origins), score_type), shape)
     distinct, spectrum_run = np.unique(combined, return_inverse=True)
-    enzymes = {node.get("id"): node.get("enzyme") for node in root.all("SearchParameters")}
     patterns = {node.get("id"): decoy_patterns(node) for node in root.all("SearchParameters")}
     own_patterns = [decoy_patterns(node) for node in searches]
+    parameters = {node.get("id"): node for node in root.all("SearchParameters")}
     runs = []
     for number, merged, code in zip(*np.unravel_index(distinct, shape), strict=True):
         node = searches[number]
+        used = parameters.get(node.get("search_parameters_ref"))
         runs.append(
             Run(
                 source.path,
@@ -168,7 +186,8 @@ def _runs(
                 node.get("search_engine"),
                 main_score=types[code][0],
                 higher_is_better=types[code][1],
-                enzyme=enzymes.get(node.get("search_parameters_ref"), ""),
+                enzyme=used.get("enzyme") if used else "",
+                findings=findings_in(used or node),
                 spectra_file=_spectra_file(node, origins[merged]),
                 decoy_patterns=patterns.get(node.get("search_parameters_ref"), ())
                 + own_patterns[number],
@@ -210,14 +229,3 @@ def _links(
         via = ("PeptideHit", "protein_refs")
         raise dangling_error(source, via, ids.item(dangling[0]), len(dangling))
     return hit, protein
-
-
-def _protein_scores(root: Node, found: Records) -> dict[str, Floats]:
-    """By score type, turned so that higher is better."""
-    columns: dict[str, Floats] = {}
-    for node in root.all("ProteinIdentification"):
-        inside = (found.proteins.offsets > node.start) & (found.proteins.offsets < node.end)
-        sign = 1 if node.get("higher_score_better").lower() in ("true", "1") else -1
-        name = node.get("score_type")
-        columns[name] = np.where(inside, sign * found.protein_score, columns.get(name, np.nan))
-    return columns

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from psmconfidence.formats.document import Request
 from psmconfidence.formats.params.holders import SPECTRUM_MARKER, Holders, never, read_holders
 from psmconfidence.formats.xml.elements import Tags
 from psmconfidence.formats.xml.splice import Spans
 from psmconfidence.table.arrays import Floats
+from psmconfidence.table.fields import PROTEIN_Q_VALUE
 from psmconfidence.table.texts import Texts
 
 RECORDS = ("PeptideIdentification", "ProteinHit")
 _LABEL_PARAMS = ("target_decoy", "isDecoy")
+DESCRIPTION = "Description"
 ORIGIN_PARAMS = ("id_merge_index", "map_index")
 
 
@@ -38,7 +38,8 @@ class Records:
     proteins: Holders
     protein_id: Texts
     accession: Texts
-    protein_score: Floats
+    protein_score: Texts
+    protein_score_spans: Spans
 
 
 def extract(request: Request, tags: Tags) -> Records:
@@ -67,8 +68,14 @@ def extract(request: Request, tags: Tags) -> Records:
         hits.view("charge").numbers(),
         hits.text("protein_refs"),
         details,
-        read_holders(proteins, never, _LABEL_PARAMS, typed=True),
+        read_holders(
+            proteins,
+            lambda name: name == PROTEIN_Q_VALUE.name,
+            _LABEL_PARAMS + (DESCRIPTION,) * request.descriptions,
+            typed=True,
+        ),
         proteins.text("id"),
         proteins.text("accession"),
-        proteins.view("score").numbers() if request.protein_columns else np.zeros(0),
+        proteins.text("score"),
+        proteins.value_spans("score"),
     )

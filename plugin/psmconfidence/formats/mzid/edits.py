@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from psmconfidence._version import FORMAT_VERSION
 from psmconfidence.formats.document import Annotation
 from psmconfidence.formats.mzid.document import MzIdentMl
 from psmconfidence.formats.mzid.proteins import protein_edits
@@ -13,12 +12,10 @@ from psmconfidence.formats.params.edits import set_params
 from psmconfidence.formats.xml.escaping import escape
 from psmconfidence.formats.xml.outline import Layout, Node
 from psmconfidence.formats.xml.splice import Edit
-from psmconfidence.table.fields import PEP, PEPTIDE_Q_VALUE, PROTEIN_ACCEPTED
+from psmconfidence.table.fields import PEP, PROTEIN_ACCEPTED
 
-_CUSTOM_SOFTWARE = ("MS:1000799", "custom unreleased software tool")
-_PEPTIDE_SCORING = ("MS:1002490", "peptide-level scoring")
-_GROUPED_WITH_MODIFICATIONS = ("MS:1002497", "group PSMs by sequence with modifications")
-_GROUPING_RULES = {"MS:1002496", "MS:1002497", "MS:1002498"}
+# The PSI's validator wants a kind of analysis software, which "custom unreleased tool" is not.
+_SOFTWARE = ("MS:1000752", "TOPP software")
 _PSI_MS = (
     '<cv id="PSI-MS" fullName="PSI-MS"'
     ' uri="https://raw.githubusercontent.com/HUPO-PSI/psi-ms-CV/master/psi-ms.obo"/>'
@@ -41,9 +38,9 @@ def edits(document: MzIdentMl, annotation: Annotation) -> list[Edit]:
     changes += _record(root, annotation, layout, terms)
     if not terms.declared and (vocabularies := root.first("cvList")):
         changes += vocabularies.append(layout.line(2, _PSI_MS))
-    if PEPTIDE_Q_VALUE in annotation.values:
+    if annotation.findings:
         for protocol in root.all("SpectrumIdentificationProtocol"):
-            changes += _declare_peptide_scoring(protocol, layout, terms)
+            changes += _note_findings(protocol, annotation, layout)
     if PROTEIN_ACCEPTED in annotation.values:
         changes += protein_edits(document, annotation, layout, terms)
     return changes
@@ -51,12 +48,11 @@ def edits(document: MzIdentMl, annotation: Annotation) -> list[Edit]:
 
 def _record(root: Node, annotation: Annotation, layout: Layout, terms: Vocabulary) -> list[Edit]:
     tool = annotation.tool
-    record = {"format_version": str(FORMAT_VERSION), **annotation.parameters}
-    parameters = escape("; ".join(f"{name}={value}" for name, value in record.items()))
+    parameters = escape("; ".join(f"{name}={value}" for name, value in annotation.record.items()))
     text = layout.lines(
         (2, f'<AnalysisSoftware id="{tool}" name="{tool}" version="{annotation.version}">'),
         (3, "<SoftwareName>"),
-        (4, terms.param(_CUSTOM_SOFTWARE, tool)),
+        (4, terms.param(_SOFTWARE)),
         (3, "</SoftwareName>"),
         (3, f"<Customizations>{parameters}</Customizations>"),
         (2, "</AnalysisSoftware>"),
@@ -70,17 +66,18 @@ def _record(root: Node, annotation: Annotation, layout: Layout, terms: Vocabular
     return root.insert_after(("cvList", "cvParam", "userParam"), text)
 
 
-def _declare_peptide_scoring(protocol: Node, layout: Layout, terms: Vocabulary) -> list[Edit]:
-    """The standard asks for these terms wherever peptide-level values are reported."""
-    existing = protocol.first("AdditionalSearchParams")
-    stated = {param.get("accession") for param in existing.children} if existing else set()
-    text = b""
-    if _PEPTIDE_SCORING[0] not in stated:
-        text += layout.line(4, terms.param(_PEPTIDE_SCORING))
-    if not stated & _GROUPING_RULES:
-        text += layout.line(4, terms.param(_GROUPED_WITH_MODIFICATIONS))
-    if existing:
-        return existing.append(text) if text else []
+def _note_findings(protocol: Node, annotation: Annotation, layout: Layout) -> list[Edit]:
+    """Peptide-level scoring is not declared here. It promises one value for all items of a
+    peptide, whereas our lower hits get a q-value of 1.
+    """
+    prefix = f"{annotation.tool}:"
+    text = b"".join(
+        layout.line(4, f'{user_opening(prefix + name, "text")}{escape(value)}"/>')
+        for name, value in annotation.findings.items()
+    )
+    if existing := protocol.first("AdditionalSearchParams"):
+        earlier = [p.removal() for p in existing.children if p.get("name").startswith(prefix)]
+        return earlier + existing.append(text)
     if not protocol.first("SearchType"):  # not schema-valid, so there is no right place
         return []
     opening, closing = (layout.line(3, f"<{end}AdditionalSearchParams>") for end in ("", "/"))

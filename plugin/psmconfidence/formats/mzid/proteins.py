@@ -8,19 +8,23 @@ from psmconfidence.formats.cells import spell
 from psmconfidence.formats.document import Annotation, ProteinValues
 from psmconfidence.formats.mzid.document import MzIdentMl
 from psmconfidence.formats.mzid.records import OWN_ID_PREFIX
-from psmconfidence.formats.mzid.terms import Vocabulary, user_opening, user_setting
+from psmconfidence.formats.mzid.terms import (
+    GROUP_FDR,
+    GROUP_PASSES,
+    LEADING,
+    PROTEIN_COUNT,
+    Vocabulary,
+    user_opening,
+    user_setting,
+)
 from psmconfidence.formats.params.edits import escaped, set_params
 from psmconfidence.formats.params.holders import GROUP_Q_TERM, PROTEIN_Q_TERM
 from psmconfidence.formats.xml.escaping import escape
 from psmconfidence.formats.xml.outline import Layout, Node
 from psmconfidence.formats.xml.splice import Edit, add_children, objects, remove
-from psmconfidence.table.arrays import Bools, Ints, starts_of_runs
+from psmconfidence.table.arrays import Bools, Floats, Ints, starts_of_runs
 from psmconfidence.table.fields import PROTEIN_ACCEPTED, PROTEIN_Q_VALUE
 
-_LEADING = ("MS:1002401", "leading protein")
-_GROUP_PASSES = ("MS:1002415", "protein group passes threshold")
-_PROTEIN_COUNT = ("MS:1002404", "count of identified proteins")
-_GROUP_FDR = ("MS:1002369", "protein group-level global FDR")
 _FRAME = ("ProteinDetection", "ProteinDetectionProtocol", "ProteinDetectionList")
 
 
@@ -36,7 +40,7 @@ def protein_edits(
     empty_list = frame.get("ProteinDetectionList")
     counts = []
     if empty_list:
-        counts = [p for p in empty_list.children if p.get("accession") == _PROTEIN_COUNT[0]]
+        counts = [p for p in empty_list.children if p.get("accession") == PROTEIN_COUNT[0]]
     if empty_list and len(document.groups.own.starts):
         changes += [remove(document.groups.own), *(param.removal() for param in counts)]
         counts = []
@@ -48,7 +52,7 @@ def protein_edits(
     ids = {
         name: frame[name].get("id") if name in frame else OWN_ID_PREFIX + name for name in _FRAME
     }
-    count = layout.line(4, terms.param(_PROTEIN_COUNT, groups.accepted_count))
+    count = layout.line(4, terms.param(PROTEIN_COUNT, groups.accepted_count))
     if empty_list:
         changes += [param.removal() for param in counts]
         parent, before, after = empty_list, b"", count
@@ -100,7 +104,7 @@ def _frame_edits(
                 f' analysisSoftware_ref="{annotation.tool}">',
             ),
             (3, "<Threshold>"),
-            (4, terms.param(_GROUP_FDR, annotation.proteins.fdr)),
+            (4, terms.param(GROUP_FDR, annotation.proteins.fdr)),
             (3, "</Threshold>"),
             (2, "</ProteinDetectionProtocol>"),
         ),
@@ -117,7 +121,10 @@ def _annotate_list(
 ) -> list[Edit]:
     groups, hypotheses = document.groups.groups, document.groups.hypotheses
     columns = annotation.protein_columns(document.psms.accessions)
-    q_value, accepted = (np.append(c, np.nan)[document.hypothesis_protein] for c in columns)
+    q_value, accepted = (
+        np.append(column, rest)[document.hypothesis_protein]
+        for column, rest in zip(columns, (1, 0), strict=True)
+    )
     group = groups.rows(hypotheses.offsets) - 1
     group_q_value, group_accepted = np.full((2, len(groups)), np.nan)
     np.fmin.at(group_q_value, group, q_value)
@@ -149,6 +156,7 @@ class _GroupWriter:
         terms: Vocabulary,
     ) -> None:
         self.document, self.proteins, self.layout, self.terms = document, proteins, layout, terms
+        self.passes = proteins.passes
         self.entry = proteins.rows_of(document.psms.accessions)[document.protein_row]
         hit, evidence = document.reference_hit, document.reference_evidence
         sequence = document.evidence_sequence[evidence]
@@ -159,7 +167,7 @@ class _GroupWriter:
         self.sequence, self.group = sequence[rows], group[rows]
         self.opens = [starts_of_runs(level) for level in (self.group, self.sequence, self.evidence)]
         self.closes = [np.roll(opens, -1) for opens in self.opens]
-        self.accepted_count = int(proteins.accepted[self.entry[self.sequence[self.opens[0]]]].sum())
+        self.accepted_count = int(self.passes[self.entry[self.sequence[self.opens[0]]]].sum())
 
     def __len__(self) -> int:
         return len(self.hit)
@@ -182,8 +190,8 @@ class _GroupWriter:
         texts[closes[0]] += self._group_ends(rows[closes[0]])
         return texts.tolist()
 
-    def _param(self, rows: Ints, depth: int, opening: str, kind: str) -> np.ndarray:
-        values = self.proteins.q_value if kind == "number" else self.proteins.accepted
+    def _param(self, rows: Ints, depth: int, opening: str, values: Floats | Bools) -> np.ndarray:
+        kind = "flag" if values.dtype == bool else "number"
         column = values[self.entry[self.sequence[rows]]].astype(float)
         return spell(column, kind, escape, self.layout.line(depth, opening), b'"/>')
 
@@ -194,22 +202,26 @@ class _GroupWriter:
             f'<ProteinDetectionHypothesis id="{OWN_ID_PREFIX}protein_%d" dBSequence_ref="%s"'
             ' passThreshold="%s">',
         )
-        passes = spell(self.proteins.accepted[self.entry[sequence]].astype(float), "flag", escape)
+        passes = spell(self.passes[self.entry[sequence]].astype(float), "flag", escape)
         ids = escaped(self.document.sequence_id[sequence])
         return objects([pattern % row for row in zip(sequence.tolist(), ids, passes, strict=True)])
 
     def _protein_ends(self, rows: Ints) -> np.ndarray:
         return (
-            self.layout.line(6, self.terms.param(_LEADING))
-            + self._param(rows, 6, self.terms.opening(PROTEIN_Q_TERM), "number")
-            + self._param(rows, 6, user_opening(PROTEIN_Q_VALUE.name, "number"), "number")
-            + self._param(rows, 6, user_opening(PROTEIN_ACCEPTED.name, "flag"), "flag")
+            self.layout.line(6, self.terms.param(LEADING))
+            + self._param(rows, 6, self.terms.opening(PROTEIN_Q_TERM), self.proteins.q_value)
+            + self._param(
+                rows, 6, user_opening(PROTEIN_Q_VALUE.name, "number"), self.proteins.q_value
+            )
+            + self._param(
+                rows, 6, user_opening(PROTEIN_ACCEPTED.name, "flag"), self.proteins.accepted
+            )
             + self.layout.line(5, "</ProteinDetectionHypothesis>")
         )
 
     def _group_ends(self, rows: Ints) -> np.ndarray:
         return (
-            self._param(rows, 5, self.terms.opening(_GROUP_PASSES), "flag")
-            + self._param(rows, 5, self.terms.opening(GROUP_Q_TERM), "number")
+            self._param(rows, 5, self.terms.opening(GROUP_PASSES), self.passes)
+            + self._param(rows, 5, self.terms.opening(GROUP_Q_TERM), self.proteins.q_value)
             + self.layout.line(4, "</ProteinAmbiguityGroup>")
         )

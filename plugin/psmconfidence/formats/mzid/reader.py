@@ -16,12 +16,13 @@ from psmconfidence.formats.params.declarations import (
     decoy_patterns,
     holds_only_decoys,
 )
+from psmconfidence.formats.params.findings import findings_in
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.xml.outline import Node
 from psmconfidence.formats.xml.references import follow
 from psmconfidence.formats.xml.scan import scan
 from psmconfidence.table.arrays import Floats, Ints, starts_of_runs
-from psmconfidence.table.fields import PEP, PREVIOUS, SHARED_FIELDS
+from psmconfidence.table.fields import OWN_PEP, PEP, PREVIOUS, SHARED_FIELDS
 from psmconfidence.table.psms import (
     DECOY,
     TARGET,
@@ -91,6 +92,7 @@ def read_mzid(source: Source, request: Request) -> MzIdentMl:
     names = found.groups.hypotheses.names if request.protein_columns else {}
     loaded = [key for key in of_spectra if request.details or key not in RETENTION_TIMES]
     names = names | {key: found.spectra.names[key] for key in loaded} | found.hits.names
+    described = zip(protein_row.tolist(), found.description.tolist(), strict=False)
     psms = Psms(
         runs=runs,
         spectrum_run=spectrum_run,
@@ -106,6 +108,7 @@ def read_mzid(source: Source, request: Request) -> MzIdentMl:
         link_protein=link_protein,
         parameter_names=names,
         details=_details(found, columns, hit, evidence),
+        descriptions={accessions[row]: text for row, text in described if text},
         protein_columns=best_per_protein(
             protein_columns, hypothesis_protein[known], len(accessions)
         ),
@@ -158,6 +161,8 @@ def _evidence_labels(root: Node, found: Records, sequence: Ints) -> Ints:
 
 
 def _hide_own_values(columns: dict[str, Floats]) -> None:
+    if PEP.name in columns:
+        columns[OWN_PEP] = columns[PEP.name]
     for key, name in (*(entry.term for entry in SHARED_FIELDS if entry.term), (PEP.name, PEP.name)):
         columns.pop(key, None)
         if PREVIOUS + name in columns:
@@ -192,6 +197,7 @@ def _runs(source: Source, root: Node, found: Records) -> tuple[list[Run], Ints]:
                 source.path,
                 data_id if len(lists) == 1 else f"{list_id}:{data_id}",
                 engine=_term_in(software, "SoftwareName"),
+                findings=findings_in(protocol),
                 enzyme=_term_in(protocol, "EnzymeName"),
                 spectra_file=by_id[data_id].get("location") if data_id in by_id else "",
                 decoy_patterns=patterns,

@@ -21,6 +21,7 @@ RECORDS = (
     "ProteinAmbiguityGroup",
 )
 RETENTION_TIMES = ("MS:1000016", "MS:1000894", "MS:1001114")
+_DESCRIPTION = "MS:1001088"
 OWN_ID_PREFIX = "ProteinsFirst_"
 
 
@@ -41,6 +42,7 @@ class Records:
     sequence_id: Texts
     accession: Texts
     sequence_database: Keys
+    description: Texts
     peptides: Peptides
     evidence_id: Texts
     evidence_sequence: Keys
@@ -80,6 +82,7 @@ def extract(request: Request, tags: Tags) -> Records:
         sequences.text("id"),
         sequences.text("accession"),
         sequences.view("searchDatabase_ref").keys(),
+        _descriptions(sequences if request.descriptions else sequences[np.arange(0)]),
         extract_peptides(tags),
         evidence.text("id"),
         _sequence_references(evidence).keys(),
@@ -108,6 +111,11 @@ def _ranks(texts: Texts) -> Floats:
     longer = np.flatnonzero(texts.lengths > 1)
     rank[longer] = texts[longer].numbers()
     return rank
+
+
+def _descriptions(sequences: Elements) -> Texts:
+    texts, codes = read_holders(sequences, words=(_DESCRIPTION,)).coded(_DESCRIPTION)
+    return Texts.of(texts)[codes]
 
 
 def _sequence_references(evidence: Elements) -> Texts:

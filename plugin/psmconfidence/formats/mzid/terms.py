@@ -8,8 +8,13 @@ from numpy.typing import NDArray
 from psmconfidence.formats.params.edits import Setting
 from psmconfidence.formats.xml.escaping import escape
 from psmconfidence.formats.xml.outline import Node
+from psmconfidence.formats.xml.splice import Edit
 from psmconfidence.table.fields import Field
 
+LEADING = ("MS:1002401", "leading protein")
+GROUP_PASSES = ("MS:1002415", "protein group passes threshold")
+PROTEIN_COUNT = ("MS:1002404", "count of identified proteins")
+GROUP_FDR = ("MS:1002369", "protein group-level global FDR")
 _TYPES = {"number": "xsd:double", "flag": "xsd:boolean", "text": "xsd:string"}
 
 
@@ -50,3 +55,11 @@ class Vocabulary:
 
     def setting(self, term: tuple[str, str], values: NDArray[Any]) -> Setting:
         return Setting(*term, self.opening(term), "number", values)
+
+
+def threshold_edits(protocol: Node, param: bytes) -> list[Edit]:
+    """Make `param` the protocol's only threshold."""
+    threshold = protocol.first("Threshold")
+    if not threshold:  # not schema-valid
+        return []
+    return [old.removal() for old in threshold.children] + threshold.append(param)

@@ -8,7 +8,7 @@ would not do as the mirror: it reorders hits and drops identifications.
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -18,14 +18,23 @@ from lxml import etree
 from psmconfidence.formats.document import Annotation, Request
 from psmconfidence.formats.idxml.document import IdXml
 from psmconfidence.formats.idxml.edits import edits
+from psmconfidence.formats.idxml.groups import INDISTINGUISHABLE
 from psmconfidence.formats.idxml.reader import read_idxml
+from psmconfidence.formats.idxml.user_params import text_param
+from psmconfidence.formats.openms.proteins import group_texts, keep_passing, regrouped
 from psmconfidence.formats.source import CHUNK_BYTES, Progress, Source
 from psmconfidence.formats.xml.escaping import escape
 from psmconfidence.formats.xml.splice import write_spliced
 from psmconfidence.table.arrays import Ints, offsets_of, ranges
 from psmconfidence.table.psms import Psms
 
-_HOLDERS = ("SearchParameters", "ProteinHit", "PeptideHit", "PeptideIdentification")
+_HOLDERS = (
+    "SearchParameters",
+    "ProteinHit",
+    "ProteinIdentification",
+    "PeptideHit",
+    "PeptideIdentification",
+)
 _TYPES = {float: "float", int: "int", list: "stringList"}
 _PARAM_PARTS = [
     etree.XPath(f"UserParam/@{part}", smart_strings=False) for part in ("name", "type", "value")
@@ -36,7 +45,7 @@ _State = tuple[dict[str, str], dict[str, tuple[str, str]]]
 
 @dataclass(frozen=True)
 class Identifications:
-    proteins: Sequence[Any]  # ProteinIdentification
+    proteins: list[Any]  # ProteinIdentification
     peptides: Any  # a PeptideIdentificationList, or a list
 
     def hit_count(self) -> int:
@@ -89,14 +98,23 @@ class ObjectsDocument:
                 parameters = run.proteins.getSearchParameters()
                 _update(parameters, *change)
                 run.proteins.setSearchParameters(parameters)
-        for run in self.runs:
+        for number, run in enumerate(self.runs):
             if run.proteins is not None:
                 _update_hits(run.proteins, changes)
+            before, after = next(changes)
+            if run.proteins is not None:
+                _update(run.proteins, _without_groups(before), _without_groups(after))
+                self.objects.proteins[number] = regrouped(run.proteins, before[1], after[1])
             for place in run.spectra:
                 spectrum = self.objects.peptides[place]
                 _update_hits(spectrum, changes)
                 _update(spectrum, *next(changes))
                 self.objects.peptides[place] = spectrum
+        if (selection := annotation.selection) and selection.removes:
+            passes = selection.passes[np.argsort(self.hit_places())]
+            keep_passing(
+                self.objects.proteins, self.objects.peptides, passes, selection.rejected_proteins
+            )
 
 
 def read_objects(objects: Identifications, name: str, request: Request) -> ObjectsDocument:
@@ -157,6 +175,8 @@ def _mirror_lines(objects: Identifications, runs: list[_Run]) -> Iterator[str]:
         for place, hit in enumerate(hits):
             attributes = {"id": place, "accession": hit.getAccession(), "score": hit.getScore()}
             yield _opening("ProteinHit", hit, **attributes) + "\n</ProteinHit>"
+        for name, text in group_texts(run.proteins, ids).items():
+            yield text_param(name, text)
         for accession, stand_in in unlisted.items():
             yield _opening("ProteinHit", None, id=stand_in, accession=accession, stand_in=True)
             yield "</ProteinHit>"
@@ -215,6 +235,10 @@ def _states(content: bytes) -> Iterator[_State]:
             pairs = zip(kinds, values, strict=True)
             yield dict(element.items()), dict(zip(names, pairs, strict=True))
         element.clear()
+
+
+def _without_groups(state: _State) -> _State:
+    return state[0], {k: v for k, v in state[1].items() if not k.startswith(INDISTINGUISHABLE)}
 
 
 def _update_hits(holder: Any, changes: Iterator[tuple[_State, _State]]) -> None:

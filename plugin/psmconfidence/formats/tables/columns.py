@@ -6,12 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from psmconfidence.formats.tables.hits import cell
+from psmconfidence.formats.tables.dialect import Dialect
+
+_TABS = Dialect()
 
 
 def columns_tsv(columns: Mapping[str, Iterable[Any]]) -> str:
     """Flags become true or false, and None or NaN an empty cell."""
-    lines = [map(cell, columns), *(map(_spell, row) for row in zip(*columns.values(), strict=True))]
+    lines = [
+        map(_TABS.cell, columns),
+        *(map(_spell, row) for row in zip(*columns.values(), strict=True)),
+    ]
     return "".join("\t".join(line) + "\n" for line in lines)
 
 
@@ -24,4 +29,4 @@ def _spell(value: Any) -> str:
         return str(value).lower()
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.10g}"
-    return "" if value is None else cell(value) if isinstance(value, str) else str(value)
+    return "" if value is None else _TABS.cell(value) if isinstance(value, str) else str(value)

@@ -1,65 +1,98 @@
-"""Write the table with one row a hit."""
+"""Write a long table, such as the one with a row a hit, a batch at a time."""
 
-from typing import BinaryIO
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from psmconfidence.formats.cells import spell
-from psmconfidence.formats.xml.splice import objects
-from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.formats.outputs import Outputs
+from psmconfidence.formats.tables.dialect import Dialect
+from psmconfidence.table.arrays import Floats, Ints, ranges
 from psmconfidence.table.fields import Values
 from psmconfidence.table.psms import UNLABELLED, Psms
 from psmconfidence.table.texts import Texts
 
-_FIXED = ("file", "run", "spectrum", "rank", "sequence", "charge", "proteins", "is_decoy", "score")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_SPECIAL = np.isin(np.arange(256), list(b'\t\n\r"'))
-_RISKY_START = np.isin(np.arange(256), [ord(letter) for letter in _FORMULA_STARTS])
+# Numbers (NaN for an empty cell), flags, strings or None, or texts.
+Column = NDArray[Any] | Texts
+Columns = dict[str, Column]
 _BATCH = 20_000
+_EXACT = "score"  # the engine's, which keeps all of its digits
 
 
-def cell(text: str) -> str:
-    """Text that stays one cell, and that no spreadsheet runs as a formula."""
-    if text.startswith(_FORMULA_STARTS):
-        text = "'" + text
-    text = text.encode(errors="backslashreplace").decode()
-    if '"' in text or "\t" in text or "\n" in text or "\r" in text:
-        return '"' + text.replace('"', '""') + '"'
-    return text
-
-
-def _cells(texts: Texts) -> list[bytes]:
-    packed = texts.compact()
-    if _SPECIAL[packed.data].any() or _RISKY_START[packed.data[packed.starts]].any():
-        return [cell(text).encode() for text in packed.tolist()]
-    return packed.as_bytes()
-
-
-def write_tsv(
-    file: BinaryIO, psms: Psms, count: int, rank: Ints, label: Ints, score: Floats, values: Values
+def write_table(
+    outputs: Outputs, path: str, count: int, batch: Callable[[Ints], Mapping[str, Column]]
 ) -> None:
-    """The first `count` hits. `score` is the engine's, before any transform."""
-    file.write("\t".join((*_FIXED, *(entry.column for entry in values))).encode() + b"\n")
-    runs = objects([f"{cell(run.file)}\t{cell(run.name)}".encode() for run in psms.runs])
-    accessions = Texts.of(";" + name for name in psms.accessions)
-    for begin in range(0, count, _BATCH):
-        rows = slice(begin, min(begin + _BATCH, count))
-        columns = [
-            runs[psms.run[rows]],
-            _cells(psms.spectrum_reference[psms.spectrum[rows]]),
-            spell(rank[rows], "number", cell),
-            _cells(psms.sequence[rows]),
-            spell(psms.charge[rows], "number", cell),
-            _cells(_protein_lists(psms, accessions, rows)),
-            spell(np.where(label[rows] == UNLABELLED, np.nan, label[rows]), "flag", cell),
-            [b"" if number != number else b"%r" % number for number in score[rows].tolist()],
-            *(spell(column[rows], entry.kind, cell) for entry, column in values.items()),
-        ]
-        file.write(b"\n".join(map(b"\t".join, zip(*columns, strict=True))) + b"\n")
+    """`batch` gives the columns of some of the `count` rows."""
+    dialect = Dialect.of(path)
+    between = dialect.delimiter.encode()
+    with outputs.open(path) as file:
+        for begin in range(0, max(count, 1), _BATCH):
+            columns = batch(np.arange(begin, min(begin + _BATCH, count)))
+            if not begin:
+                file.write(between.join(name.encode() for name in columns) + b"\n")
+            cells = [_cells(name, column, dialect) for name, column in columns.items()]
+            if count:
+                file.write(b"\n".join(map(between.join, zip(*cells, strict=True))) + b"\n")
 
 
-def _protein_lists(psms: Psms, accessions: Texts, rows: slice) -> Texts:
-    bounds = np.searchsorted(psms.link_hit, np.arange(rows.start, rows.stop + 1, dtype=np.int32))
-    lists = accessions[psms.link_protein[bounds[0] : bounds[-1]]].joined(np.diff(bounds))
-    separator = lists.lengths > 0
-    return Texts(lists.data, lists.starts + separator, lists.lengths - separator)
+def _cells(name: str, column: Column, dialect: Dialect) -> Any:
+    if isinstance(column, Texts):
+        return dialect.cells(column)
+    if name == _EXACT:
+        return [b"" if number != number else b"%r" % number for number in column.tolist()]
+    if column.dtype == bool:
+        return spell(column.astype(float), "flag", dialect.cell)
+    return spell(column, "text" if column.dtype == object else "number", dialect.cell)
+
+
+class HitColumns:
+    """What every tool's table of hits starts with. `score` is before any transform."""
+
+    def __init__(self, psms: Psms, rank: Ints, label: Ints, score: Floats, values: Values) -> None:
+        self._psms, self._rank, self._label = psms, rank, label
+        self._score, self._values = score, values
+        self._proteins = ProteinLists(psms)
+
+    def __call__(self, rows: Ints) -> Columns:
+        psms, run = self._psms, self._psms.run[rows]
+        label = self._label[rows]
+        columns: Columns = {
+            "file": np.array([entry.file for entry in psms.runs], object)[run],
+            "run": np.array([entry.name for entry in psms.runs], object)[run],
+            "spectrum": psms.spectrum_reference[psms.spectrum[rows]],
+            "rank": self._rank[rows],
+            "sequence": psms.sequence[rows],
+            "charge": psms.charge[rows],
+            "proteins": self._proteins(rows),
+            "is_decoy": _flags(np.where(label == UNLABELLED, np.nan, label)),
+            "score": self._score[rows],
+        }
+        for entry, column in self._values.items():
+            columns[entry.column] = _flags(column[rows]) if entry.kind == "flag" else column[rows]
+        return columns
+
+
+def _flags(column: Floats) -> NDArray[Any]:
+    if not np.isnan(column).any():
+        return column == 1
+    return np.array(["false", "true", None], object)[np.nan_to_num(column, nan=2).astype(np.int8)]
+
+
+class ProteinLists:
+    """The accessions of some hits, joined by semicolons."""
+
+    def __init__(self, psms: Psms) -> None:
+        self._psms, self._names = psms, Texts.of(";" + name for name in psms.accessions)
+
+    def __call__(self, rows: Ints) -> Texts:
+        hits = self._psms.link_hit
+        starts, ends = (
+            hits.searchsorted(rows.astype(hits.dtype), side) for side in ("left", "right")
+        )
+        lists = self._names[self._psms.link_protein[ranges(starts, ends - starts)]].joined(
+            ends - starts
+        )
+        separator = lists.lengths > 0
+        return Texts(lists.data, lists.starts + separator, lists.lengths - separator)

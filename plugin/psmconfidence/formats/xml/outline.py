@@ -10,11 +10,20 @@ from functools import cached_property
 import numpy as np
 
 from psmconfidence.formats.xml.elements import Tags
-from psmconfidence.formats.xml.escaping import attributes_of
-from psmconfidence.formats.xml.splice import Anchors, Edit, Spans, add_children, constant, remove
+from psmconfidence.formats.xml.escaping import attributes_of, escape
+from psmconfidence.formats.xml.splice import (
+    Anchors,
+    Edit,
+    Spans,
+    add_children,
+    constant,
+    remove,
+    set_attribute,
+)
 from psmconfidence.formats.xml.tokens import MalformedError
 
 _NAME = re.compile(rb"</?([^\s/>:]+:)?([^\s/>]*)")
+_ATTRIBUTE = re.compile(rb"""([^\s=<"']++)\s*+=\s*+("[^"]*+"|'[^']*+')""")
 
 
 @dataclass
@@ -61,6 +70,15 @@ class Node:
         if ends:
             anchors = replace(anchors, places=np.array(ends[-1:]))
         return add_children(anchors, np.zeros(1, np.int64), self.name, self.lead, constant(text))
+
+    def set(self, name: str, value: str) -> Edit:
+        """Change an attribute, or add it."""
+        start, length = len(self.tag) - 1 - self.tag.endswith(b"/>"), -1
+        for found in _ATTRIBUTE.finditer(self.tag):
+            if found[1] == name.encode():
+                start, length = found.start(2) + 1, len(found[2]) - 2
+        spans = Spans(np.array([self.start + start]), np.array([length]))
+        return set_attribute(name, spans, constant(escape(value).encode()))
 
     def removal(self) -> Edit:
         start = self.start - len(self.lead)

@@ -14,6 +14,7 @@ process FDRAUDIT {
     tuple val(meta), path('*.report.html'), emit: report, optional: true
     tuple val(meta), path('*.anova.tsv'), emit: anova, optional: true
     tuple val(meta), path('*.comparisons.tsv'), emit: comparisons, optional: true
+    tuple val(meta), path('*.false.tsv'), emit: false, optional: true
     tuple val("${task.process}"), val('psmconfidence'), eval("FDRAudit --help | sed -n 's/^Version: //p'"), emit: versions, topic: versions
 
     when:
@@ -46,6 +47,7 @@ def outputNames(meta, ext) {
         'out_report': "${prefix}.report.html",
         'out_anova': "${prefix}.anova.tsv",
         'out_comparisons': "${prefix}.comparisons.tsv",
+        'out_false': "${prefix}.false.tsv",
     ]
     return names.findAll { entry -> entry.key in wanted }
 }

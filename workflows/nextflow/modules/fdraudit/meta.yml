@@ -28,7 +28,7 @@ input:
       pattern: '*.{tsv,csv,txt}'
   - in_present:
       type: file
-      description: 'The proteins in the sample: one accession a line, or FASTA. [] for none.'
+      description: 'The proteins in the sample: a list of accessions, or FASTA. [] for none.'
       pattern: '*.{tsv,csv,txt,fasta}'
 output:
   tsv:
@@ -71,6 +71,14 @@ output:
         type: file
         description: Its multiple comparisons.
         pattern: '*.comparisons.tsv'
+  'false':
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.false.tsv':
+        type: file
+        description: The PSMs, peptides and proteins within -fdr that were counted as false.
+        pattern: '*.false.tsv'
   versions:
   - - ${task.process}:
         type: string

@@ -6,13 +6,19 @@ process PROTEINSFIRST {
     conda "${moduleDir}/environment.yml"
 
     input:
-    tuple val(meta), path(in_files, stageAs: 'in/?/*')
+    tuple val(meta), path(in_files, stageAs: 'in/?/*'), path(in_evidence, stageAs: 'in_evidence/?/*'), path(in_experiment, stageAs: 'in_experiment/?/*')
 
     output:
-    tuple val(meta), path('*.{idXML,mzid,idparquet}'), emit: result
+    tuple val(meta), path('*.{idXML,mzid,idparquet}'), emit: result, optional: true
     tuple val(meta), path('*.table.tsv'), emit: tsv, optional: true
     tuple val(meta), path('*.proteins.tsv'), emit: proteins, optional: true
     tuple val(meta), path('*.summary.json'), emit: summary, optional: true
+    tuple val(meta), path('*.report.html'), emit: report, optional: true
+    tuple val(meta), path('*_mqc.json'), emit: multiqc, optional: true
+    tuple val(meta), path('*.peptides.tsv'), emit: peptides, optional: true
+    tuple val(meta), path('*.mztab.mzTab'), emit: mztab, optional: true
+    tuple val(meta), path('evidence/*.{parquet}'), emit: evidence, optional: true
+    tuple val(meta), path('*.experiment.parquet'), emit: experiment, optional: true
     tuple val("${task.process}"), val('psmconfidence'), eval("ProteinsFirst --help | sed -n 's/^Version: //p'"), emit: versions, topic: versions
 
     when:
@@ -20,9 +26,10 @@ process PROTEINSFIRST {
 
     script:
     def args = task.ext.args ?: ''
-    def files = ['in': listOf(in_files)] + outputNames(meta, task.ext, in_files)
+    def files = ['in': listOf(in_files), 'in_evidence': listOf(in_evidence), 'in_experiment': listOf(in_experiment)] + outputNames(meta, task.ext, in_files, in_evidence)
     def options = files.findAll { entry -> entry.value }.collect { entry -> "-${entry.key} ${quoted(entry.value)}" }
     """
+    mkdir evidence/
     ProteinsFirst \\
         ${options.join(' ')} \\
         -threads ${task.cpus} \\
@@ -31,19 +38,26 @@ process PROTEINSFIRST {
 
     stub:
     """
-    touch ${quoted(outputNames(meta, task.ext, in_files).values().toList())}
+    mkdir evidence/
+    touch ${quoted(outputNames(meta, task.ext, in_files, in_evidence).values().toList())}
     """
 }
 
 // By option. ext.outputs lists the optional outputs to write.
-def outputNames(meta, ext, in_files) {
+def outputNames(meta, ext, in_files, in_evidence) {
     def prefix = safeName(ext.prefix ?: meta.id)
-    def wanted = ['out'] + (ext.outputs != null ? ext.outputs : ['out_tsv', 'out_proteins', 'out_summary'])
+    def wanted = ['out', 'out_evidence'] + (ext.outputs != null ? ext.outputs : ['out_tsv', 'out_proteins', 'out_summary', 'out_report', 'out_multiqc'])
     def names = [
         'out': annotatedNames(prefix, in_files, ''),
         'out_tsv': "${prefix}.table.tsv",
         'out_proteins': "${prefix}.proteins.tsv",
         'out_summary': "${prefix}.summary.json",
+        'out_report': "${prefix}.report.html",
+        'out_multiqc': "${prefix}_mqc.json",
+        'out_peptides': "${prefix}.peptides.tsv",
+        'out_mztab': "${prefix}.mztab.mzTab",
+        'out_evidence': annotatedNames(prefix, in_evidence, 'evidence/'),
+        'out_experiment': "${prefix}.experiment.parquet",
     ]
     return names.findAll { entry -> entry.key in wanted }
 }

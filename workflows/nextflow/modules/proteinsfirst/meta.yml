@@ -9,7 +9,8 @@ tools:
 - psmconfidence:
     description: Reads idXML or mzIdentML files that PSMConfidence, Percolator or a search engine
       has scored, ranks the proteins of all of them together, and writes the same files back with
-      ProteinsFirst flags. PSM scores stay as they are and nothing is removed.
+      ProteinsFirst flags. PSM scores stay as they are, and nothing is removed unless -filter:action
+      asks. For a large cohort the job splits into three steps.
     version: 0.2.0
     licence:
     - BSD-3-Clause
@@ -19,8 +20,17 @@ input:
       description: 'Sample information, such as [id: ''sample1''].'
   - in_files:
       type: file
-      description: Scored search results with their decoys, plain or gzip.
+      description: Scored search results with their decoys, plain or gzip. [] for none.
       pattern: '*.{idXML,mzid,idparquet}'
+  - in_evidence:
+      type: file
+      description: 'Step 2 of 3, in place of -in: the evidence of all runs. [] for none.'
+      pattern: '*.{parquet}'
+  - in_experiment:
+      type: file
+      description: 'Step 3 of 3: write these values, with the cuts of step 2, into the inputs. []
+        for none.'
+      pattern: '*.{parquet}'
 output:
   result:
   - - meta:
@@ -55,6 +65,55 @@ output:
         type: file
         description: Verdict, warnings and counts.
         pattern: '*.summary.json'
+  report:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.report.html':
+        type: file
+        description: A self-contained page with plots.
+        pattern: '*.report.html'
+  multiqc:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*_mqc.json':
+        type: file
+        description: Counts and verdict of each run for MultiQC, which finds names that end in _mqc.json.
+        pattern: '*_mqc.json'
+  peptides:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.peptides.tsv':
+        type: file
+        description: A table with one row a peptide.
+        pattern: '*.peptides.tsv'
+  mztab:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.mztab.mzTab':
+        type: file
+        description: The best hits and protein groups as mzTab 1.0.
+        pattern: '*.mztab.mzTab'
+  evidence:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - evidence/*.{parquet}:
+        type: file
+        description: 'Step 1 of 3: a small table of best hits for each input. Without another output,
+          nothing is estimated.'
+        pattern: evidence/*.{parquet}
+  experiment:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.experiment.parquet':
+        type: file
+        description: 'Step 2 of 3: the values for step 3.'
+        pattern: '*.experiment.parquet'
   versions:
   - - ${task.process}:
         type: string

@@ -6,14 +6,17 @@ process PSMCONFIDENCE {
     conda "${moduleDir}/environment.yml"
 
     input:
-    tuple val(meta), path(in_files, stageAs: 'in/?/*'), path(in_decoy, stageAs: 'in_decoy/?/*')
+    tuple val(meta), path(in_files, stageAs: 'in/?/*'), path(in_decoy, stageAs: 'in_decoy/?/*'), path(in_spectra, stageAs: 'in_spectra/?/*')
 
     output:
-    tuple val(meta), path('*.{idXML,mzid,idparquet}'), emit: result
+    tuple val(meta), path('*.{idXML,mzid,idparquet}'), emit: result, optional: true
     tuple val(meta), path('*.table.tsv'), emit: tsv, optional: true
     tuple val(meta), path('*.summary.json'), emit: summary, optional: true
     tuple val(meta), path('*.report.html'), emit: report, optional: true
     tuple val(meta), path('*_mqc.json'), emit: multiqc, optional: true
+    tuple val(meta), path('*.proteins.tsv'), emit: proteins, optional: true
+    tuple val(meta), path('*.peptides.tsv'), emit: peptides, optional: true
+    tuple val(meta), path('*.mztab.mzTab'), emit: mztab, optional: true
     tuple val("${task.process}"), val('psmconfidence'), eval("PSMConfidence --help | sed -n 's/^Version: //p'"), emit: versions, topic: versions
 
     when:
@@ -21,7 +24,7 @@ process PSMCONFIDENCE {
 
     script:
     def args = task.ext.args ?: ''
-    def files = ['in': listOf(in_files), 'in_decoy': listOf(in_decoy)] + outputNames(meta, task.ext, in_files)
+    def files = ['in': listOf(in_files), 'in_decoy': listOf(in_decoy), 'in_spectra': listOf(in_spectra)] + outputNames(meta, task.ext, in_files)
     def options = files.findAll { entry -> entry.value }.collect { entry -> "-${entry.key} ${quoted(entry.value)}" }
     """
     PSMConfidence \\
@@ -39,13 +42,16 @@ process PSMCONFIDENCE {
 // By option. ext.outputs lists the optional outputs to write.
 def outputNames(meta, ext, in_files) {
     def prefix = safeName(ext.prefix ?: meta.id)
-    def wanted = ['out'] + (ext.outputs != null ? ext.outputs : ['out_tsv', 'out_summary', 'out_report', 'out_multiqc'])
+    def wanted = ['out'] + (ext.outputs != null ? ext.outputs : ['out_tsv', 'out_summary', 'out_report', 'out_multiqc', 'out_proteins'])
     def names = [
         'out': annotatedNames(prefix, in_files, ''),
         'out_tsv': "${prefix}.table.tsv",
         'out_summary': "${prefix}.summary.json",
         'out_report': "${prefix}.report.html",
         'out_multiqc': "${prefix}_mqc.json",
+        'out_proteins': "${prefix}.proteins.tsv",
+        'out_peptides': "${prefix}.peptides.tsv",
+        'out_mztab': "${prefix}.mztab.mzTab",
     ]
     return names.findAll { entry -> entry.key in wanted }
 }

@@ -8,8 +8,8 @@ keywords:
 tools:
 - psmconfidence:
     description: Reads idXML or mzIdentML and writes the same file back, with a posterior error probability,
-      a q-value, decoy-free curve FDP values and ProteinsFirst flags on every PSM. Nothing is removed.
-      Several inputs are estimated together.
+      a q-value, decoy-free curve FDP values and ProteinsFirst flags on every PSM. Nothing is removed
+      unless -filter:action asks. Several inputs are estimated together.
     version: 0.2.0
     licence:
     - BSD-3-Clause
@@ -25,6 +25,11 @@ input:
       type: file
       description: The decoy half of a separate search, one file for each input. [] for none.
       pattern: '*.{idXML,mzid,idparquet}'
+  - in_spectra:
+      type: file
+      description: 'For -method rescore: the spectra, one mzML or MGF for each run. They are matched
+        to runs by file name, or else taken in order. [] for none.'
+      pattern: '*.{mzML,mgf}'
 output:
   result:
   - - meta:
@@ -65,8 +70,32 @@ output:
         description: 'Sample information, such as [id: ''sample1''].'
     - '*_mqc.json':
         type: file
-        description: Counts and verdict for MultiQC, which finds names that end in _mqc.json.
+        description: Counts and verdict of each run for MultiQC, which finds names that end in _mqc.json.
         pattern: '*_mqc.json'
+  proteins:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.proteins.tsv':
+        type: file
+        description: A table with one row a protein group.
+        pattern: '*.proteins.tsv'
+  peptides:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.peptides.tsv':
+        type: file
+        description: A table with one row a peptide.
+        pattern: '*.peptides.tsv'
+  mztab:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.mztab.mzTab':
+        type: file
+        description: The best hits and protein groups as mzTab 1.0.
+        pattern: '*.mztab.mzTab'
   versions:
   - - ${task.process}:
         type: string

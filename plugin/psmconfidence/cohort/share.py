@@ -1,0 +1,62 @@
+"""The values of the experiment that go into one of its files."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from psmconfidence.cohort.evidence import Extraction
+from psmconfidence.cohort.gather import Experiment
+from psmconfidence.formats.document import ProteinValues
+from psmconfidence.lists.results import BestHits, Results, protein_fields
+from psmconfidence.table import fields
+from psmconfidence.table.arrays import offsets_of
+from psmconfidence.table.psms import DECOY, TARGET, concatenate
+
+# By name, with one entry for each best hit of the file.
+Share = dict[str, np.ndarray]
+_OF_BEST_HITS = ("is_decoy", "pep", "q_value", "peptide_q_value", "protein", "accepted")
+_AFTER_THE_CUT = "proteins_first_q_value"
+
+
+def shares(experiment: Experiment) -> Iterator[Share]:
+    columns = {name: getattr(experiment.best, name) for name in _OF_BEST_HITS}
+    columns[_AFTER_THE_CUT] = experiment.proteins_first_q_value
+    start = 0
+    for file in experiment.files:
+        yield {name: column[start : start + file.psms] for name, column in columns.items()}
+        start += file.psms
+
+
+def results_of(
+    files: Sequence[Extraction], values: Sequence[Share], proteins: ProteinValues | None, fdr: float
+) -> Results:
+    psms = concatenate([file.psms for file in files])
+    starts = offsets_of(np.array([len(file.psms) for file in files]))
+    rows = np.concatenate([file.best + start for file, start in zip(files, starts, strict=False)])
+    columns = {name: np.concatenate([share[name] for share in values]) for name in values[0]}
+    after_cut = columns.pop(_AFTER_THE_CUT)
+    label, rank, raw_score = (
+        np.concatenate([getattr(file, name) for file in files])
+        for name in ("label", "rank", "raw_score")
+    )
+    label[rows] = np.where(columns["is_decoy"], DECOY, TARGET)
+    best = BestHits(
+        psms=psms,
+        row=rows,
+        run=psms.run[rows],
+        raw_score=raw_score[rows],
+        proteins=proteins,
+        fdr=fdr,
+        **columns,
+    )
+    results = Results(
+        best=best, count=len(psms), label=label, rank=rank, raw_score=raw_score, values={}
+    )
+    spread = results.of_hits
+    written = protein_fields(
+        proteins, spread(best.protein, -1), spread(after_cut, 1), spread(best.accepted, False)
+    )
+    written[fields.EXPERIMENT_PEPTIDE_Q_VALUE] = spread(best.peptide_q_value, 1)
+    written[fields.EXPERIMENT_Q_VALUE] = spread(best.q_value, 1)
+    return replace(results, values=written)

@@ -1,0 +1,163 @@
+"""Make the FDR hold within each group: the order stays, and false matches are counted anew."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from psmconfidence.fdr.competition import best_of_each
+from psmconfidence.fdr.decoy_pep import fit_decoy_pep
+from psmconfidence.fdr.qvalues import decoy_q_values, mean_pep_q_values
+from psmconfidence.groups.classes import OF_PEPTIDES, Classes, classify, crossed
+from psmconfidence.groups.transfer import odds_factor, shifted, transferred_q_values
+from psmconfidence.methods.interface import Estimates
+from psmconfidence.notes import Notes
+from psmconfidence.search.decoys import Decoys
+from psmconfidence.search.hits import Search
+from psmconfidence.settings import GroupSettings
+from psmconfidence.table.arrays import Bools, Floats, Ints, rows_of_each
+
+# A group carries its own estimate if (D+1)/T can show 1% with room for a few decoys.
+_ENOUGH_TARGETS, _FEW_DECOYS = 300, 3
+_DECOYS_FOR_A_PEP = 20
+_STANDARD_ERRORS = 4
+OWN, BORROWED = "own", "transferred"
+
+
+@dataclass(frozen=True)
+class Grouped:
+    estimates: Estimates
+    peptide_q_value: Floats
+    summary: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class _Entries:
+    """PSMs, or the best PSM of each peptide."""
+
+    score: Floats
+    is_decoy: Bools
+    counted: Bools
+    pep: Floats
+
+    def __getitem__(self, rows: Ints) -> "_Entries":
+        return _Entries(*(column[rows] for column in vars(self).values()))
+
+    def scores(self, of_decoys: bool) -> Floats:
+        return self.score[self.counted & (self.is_decoy == of_decoys)]
+
+
+def within_groups(
+    search: Search,
+    found: Estimates,
+    peptide_q_value: Floats,
+    decoys: Decoys,
+    settings: GroupSettings,
+    notes: Notes,
+) -> Grouped:
+    parts = _classes(search, decoys, settings, notes)
+    groups = crossed(parts, len(search.rows))
+    every = _Entries(found.score, search.is_decoy, found.counted, found.pep)
+    pep, q_value, summary = np.ones(len(search.rows)), np.ones(len(search.rows)), []
+    targets = found.counted & ~search.is_decoy
+    for name, rows in zip(groups.names, rows_of_each(groups.code, len(groups.names)), strict=True):
+        own = every[rows]
+        if not targets[rows].any():
+            continue
+        by_decoys = found.basis.uses_decoys and _decoys_are_fair(own, every, name, notes)
+        if by_decoys:
+            q_value[rows], kind = _by_decoys(own, every, settings.decoy_offset)
+            pep[rows] = _decoy_pep(own, q_value[rows])
+        else:
+            factor = odds_factor(own.pep[targets[rows]], float(found.pep[targets].mean()))
+            pep[rows], kind = shifted(own.pep, factor), BORROWED
+            q_value[rows] = mean_pep_q_values(own.scores(False), pep[rows][targets[rows]]).at(
+                own.score
+            )
+        summary.append(
+            {
+                "group": name,
+                "estimate": kind,
+                "by_decoys": by_decoys,
+                "target_psms": int(targets[rows].sum()),
+                "decoy_psms": len(own.scores(True)),
+                "accepted_psms": int((targets[rows] & (q_value[rows] <= settings.psm_fdr)).sum()),
+            }
+        )
+    grouped = replace(found, pep=pep, q_value=q_value)
+    if of_peptides := {by: part for by, part in parts.items() if by in OF_PEPTIDES}:
+        by_decoys = all(row["by_decoys"] for row in summary)
+        peptides = replace(every, pep=pep)
+        classes = crossed(of_peptides, len(pep))
+        peptide = 2 * search.psms.peptide[search.rows] + search.is_decoy
+        peptide_q_value = _of_peptides(peptides, peptide, classes, by_decoys, settings.decoy_offset)
+    return Grouped(grouped, peptide_q_value, summary)
+
+
+def _classes(
+    search: Search, decoys: Decoys, settings: GroupSettings, notes: Notes
+) -> dict[str, Classes]:
+    parts = {}
+    for by in dict.fromkeys(settings.group_by):
+        takes_pattern = by == ("protein" if "protein" in settings.group_by else "modification")
+        pattern = settings.group_pattern if takes_pattern else ""
+        parts[by] = classify(by, search.psms, search.rows, decoys, pattern)
+        if pattern and not parts[by].code.any():
+            notes.doubt(
+                f"No hit has a {by} that matches -group:pattern '{pattern[:100]}', so the FDR holds"
+                " only for all PSMs together."
+            )
+    return parts
+
+
+def _decoys_are_fair(own: _Entries, every: _Entries, name: str, notes: Notes) -> bool:
+    """Below the decoys' median nearly all are false, so a group has as many decoys as targets."""
+    decoys = every.scores(True)
+    median = np.median(decoys) if len(decoys) else -np.inf
+    low_targets, low_decoys = (int((own.scores(side) <= median).sum()) for side in (False, True))
+    if low_targets - 2 * low_decoys <= _STANDARD_ERRORS * np.sqrt(low_targets / 2):
+        return True
+    notes.warn(
+        f"The group '{name}' has {low_decoys} low-scoring decoys against {low_targets} targets, so"
+        " its decoys cannot count its false matches. It borrows the PEPs of all."
+    )
+    return False
+
+
+def _by_decoys(own: _Entries, every: _Entries, offset: int) -> tuple[Floats, str]:
+    targets, decoys = own.scores(False), own.scores(True)
+    cutoff = np.sort(decoys)[-_FEW_DECOYS] if len(decoys) >= _FEW_DECOYS else -np.inf
+    if np.count_nonzero(targets > cutoff) >= _ENOUGH_TARGETS:
+        return decoy_q_values(targets, decoys, offset).at(own.score), OWN
+    return transferred_q_values(targets, decoys, every.scores(True)).at(own.score), BORROWED
+
+
+def _decoy_pep(own: _Entries, q_value: Floats) -> Floats:
+    if len(decoys := own.scores(True)) >= _DECOYS_FOR_A_PEP:
+        return fit_decoy_pep(own.scores(False), decoys).at(own.score)
+    return np.maximum(own.pep, q_value)
+
+
+def _of_peptides(
+    psms: _Entries, peptide: Ints, groups: Classes, by_decoys: bool, offset: int
+) -> Floats:
+    """Without decoys, false peptides cannot outnumber false PSMs, so this errs on the safe side."""
+    score = np.where(psms.counted, psms.score, -np.inf)
+    best = best_of_each(peptide, score)[peptide]
+    leading = np.flatnonzero(psms.counted & (score == best))
+    is_best = np.zeros(len(score), bool)
+    is_best[leading[np.unique(peptide[leading], return_index=True)[1]]] = True
+    every, q_value = (
+        replace(psms, score=np.where(psms.counted, best, psms.score), counted=is_best),
+        np.ones(len(score)),
+    )
+    for rows in rows_of_each(groups.code, len(groups.names)):
+        own = every[rows]
+        if by_decoys:
+            q_value[rows] = _by_decoys(own, every, offset)[0]
+        else:
+            targets = rows[psms.counted[rows] & ~psms.is_decoy[rows]]
+            q_value[rows] = mean_pep_q_values(
+                psms.score[targets], psms.pep[targets], own.scores(False)
+            ).at(own.score)
+    return q_value

@@ -1,0 +1,52 @@
+"""Error rates of a group that is too small for an estimate of its own.
+
+With decoys it is the transferred FDR of Fu and Qian 2014, Mol Cell Proteomics 13:1359. The group's
+share of the false matches is read where it has enough decoys, at the score u of its tenth best,
+and is carried over to the tail of all decoys:
+
+    false(s) = max(D_group(s), (D_group(u) + 1) (D_all(s) + 1) / (D_all(u) + 1))    for s > u
+
+Without decoys the group takes the densities of false and of correct matches from the fit to all,
+and only its share p of false matches is its own. With p0 that of all, EM finds p from
+
+    odds_group = odds * p / (1 - p) * (1 - p0) / p0,    p = mean PEP_group
+"""
+
+import numpy as np
+
+from psmconfidence.fdr.qvalues import QValueCurve, count_from, from_false_counts
+from psmconfidence.table.arrays import Floats
+
+_DECOYS_FOR_A_SHARE = 10
+_ROUNDS, _TOLERANCE = 200, 1e-6
+
+
+def transferred_q_values(targets: Floats, decoys: Floats, all_decoys: Floats) -> QValueCurve:
+    """`all_decoys` includes the group's."""
+    thresholds = np.unique(np.concatenate([targets, decoys]))
+    anchor = (
+        np.sort(decoys)[-_DECOYS_FOR_A_SHARE] if len(decoys) >= _DECOYS_FOR_A_SHARE else -np.inf
+    )
+    read_at = np.minimum(thresholds, anchor)
+    share = (count_from(decoys, read_at) + 1) / (count_from(all_decoys, read_at) + 1)
+    false = np.maximum(
+        share * (count_from(all_decoys, thresholds) + 1), count_from(decoys, thresholds)
+    )
+    return from_false_counts(thresholds, false, count_from(targets, thresholds))
+
+
+def odds_factor(pep: Floats, overall_false_share: float) -> float:
+    """By which the odds of being false differ in the group whose PSMs have these PEPs."""
+    prior = float(np.clip(overall_false_share, _TOLERANCE, 1 - _TOLERANCE))
+    share, factor = prior, 1.0
+    for _ in range(_ROUNDS):
+        factor = share / (1 - share) * (1 - prior) / prior
+        # One false match more, and one like any other, keep a tiny group from seeming flawless.
+        previous, share = share, float(shifted(pep, factor).sum() + 1 + prior) / (len(pep) + 2)
+        if abs(share - previous) < _TOLERANCE * (1 - share):
+            break
+    return factor
+
+
+def shifted(pep: Floats, factor: float) -> Floats:
+    return pep * factor / (pep * factor + 1 - pep)

@@ -1,0 +1,1 @@
+"""Private: the lists that PSMConfidence and ProteinsFirst hand over, and their files."""

@@ -1,0 +1,151 @@
+"""The files of a job, and the writing of those that both tools share."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from psmconfidence._version import VERSION
+from psmconfidence.errors import BadParameterError, OutputError, UnsuitableDataError
+from psmconfidence.formats.document import Annotation, Document, Request
+from psmconfidence.formats.documents import Progress, stage_document, write_documents
+from psmconfidence.formats.outputs import Outputs
+from psmconfidence.formats.tables.hits import write_table
+from psmconfidence.lists.results import BestHits, Results
+from psmconfidence.lists.tables import hit_table, peptide_table, protein_table
+from psmconfidence.notes import Notes
+from psmconfidence.settings import ListSettings
+
+_LONGEST_DOUBTS = 2000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Files:
+    inputs: Sequence[str]
+    outputs: Sequence[str] = ()
+    folder: str = ""  # holds the outputs, and is made if it is missing
+    decoy_inputs: Sequence[str] = ()
+    spectra: Sequence[str] = ()
+    tsv: str = ""
+    peptides: str = ""
+    proteins: str = ""
+    mztab: str = ""
+    summary: str = ""
+    report: str = ""
+    multiqc: str = ""
+    needs_details: bool = False  # times and masses, for a table that is no file
+
+    def __post_init__(self) -> None:
+        for option, paths in (("out", self.outputs), ("in_decoy", self.decoy_inputs)):
+            if paths and len(paths) != len(self.inputs):
+                raise BadParameterError(
+                    f"-{option} names {len(paths)} files but -in names {len(self.inputs)};"
+                    " give one for each"
+                )
+
+    def request(self, request: Request) -> Request:
+        """With what the outputs need beside the estimates."""
+        return replace(
+            request,
+            details=request.details or self.needs_details or bool(self.tsv or self.mztab),
+            descriptions=request.descriptions or bool(self.proteins or self.mztab),
+        )
+
+    @contextmanager
+    def staged(self, *more: str) -> Iterator[Outputs]:
+        """Fails before the work if an output cannot be written."""
+        tables = (self.tsv, self.peptides, self.proteins, self.mztab)
+        with _made(self.folder), Outputs() as outputs:
+            for path in self.outputs:
+                stage_document(path, outputs)
+            for path in filter(None, (*tables, self.summary, self.report, self.multiqc, *more)):
+                outputs.stage(path)
+            yield outputs
+
+
+@contextmanager
+def _made(folder: str) -> Iterator[None]:
+    missing, path = [], os.path.abspath(folder)
+    while folder and not os.path.lexists(path):
+        missing.append(path)
+        path = os.path.dirname(path)
+    try:
+        if missing:
+            try:
+                os.makedirs(folder, exist_ok=True)
+            except OSError as error:
+                raise OutputError(f"{folder}: cannot be made ({error.strerror})") from None
+        yield
+    except BaseException:
+        for path in missing:
+            with suppress(OSError):
+                os.rmdir(path)
+        raise
+
+
+def stop_on_doubt(files: str, notes: Notes) -> None:
+    if notes.doubts:
+        raise UnsuitableDataError(
+            f"{files}: the q-values are doubtful and -fail_on_doubt is set."
+            f" {' '.join(notes.doubts)}"
+        )
+
+
+def annotation_for(
+    tool: str, results: Results, settings: ListSettings, record: Mapping[str, str], notes: Notes
+) -> Annotation:
+    """`record` holds the parameters to note in the outputs."""
+    doubts = " ".join(notes.doubts)
+    for path in sorted({run.file for run in results.psms.runs}, key=len, reverse=True):
+        # Equal inputs give equal bytes, wherever they lie.
+        doubts = (
+            re.sub(rf"(?<!\S){re.escape(path)}(?![\w/\\])", "the input", doubts)
+            if "." in path
+            else doubts
+        )
+    return Annotation(
+        tool,
+        VERSION,
+        record,
+        results.values,
+        proteins=results.best.proteins,
+        counted=results.of_hits(np.ones(len(results.best.row), bool), False),
+        findings={
+            "verdict": notes.verdict,
+            **({"doubts": doubts[:_LONGEST_DOUBTS]} if doubts else {}),
+        },
+        protein_score_type=settings.protein_score_type,
+        selection=results.selection(settings.filter_action, settings.filter_list),
+    )
+
+
+def write_hits(
+    files: Files,
+    documents: Sequence[Document],
+    results: Results,
+    annotation: Annotation,
+    outputs: Outputs,
+    progress: Progress,
+    notes: Notes,
+) -> None:
+    """The outputs that have an entry for each PSM."""
+    if annotation.selection and not (files.outputs or files.mztab):
+        notes.warn("-filter:action does not change the tables. Filter them on the column passes.")
+    write_documents(documents, files.outputs, annotation, outputs, progress, notes.warn)
+    if files.tsv:
+        write_table(outputs, files.tsv, *hit_table(results))
+    if files.mztab:
+        from psmconfidence.lists.mztab import mztab_lines
+
+        with outputs.open(files.mztab) as file:
+            lines = mztab_lines(results, annotation)
+            file.writelines(line.encode(errors="backslashreplace") for line in lines)
+
+
+def write_lists(files: Files, best: BestHits, outputs: Outputs) -> None:
+    for path, table in ((files.peptides, peptide_table), (files.proteins, protein_table)):
+        if path:
+            write_table(outputs, path, *table(best))

@@ -1,0 +1,126 @@
+"""The columns of the three tables: of hits, of peptides and of protein groups."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from psmconfidence.formats.tables.hits import Columns, HitColumns, ProteinLists
+from psmconfidence.lists.results import BestHits, Results
+from psmconfidence.proteins.merits import plain_peptides
+from psmconfidence.table import fields
+from psmconfidence.table.arrays import Bools, Ints, distinct, starts_of_runs
+from psmconfidence.table.psms import residues
+
+# The number of rows, and the columns of any of them.
+Table = tuple[int, Callable[[Ints], Columns]]
+
+
+def hit_table(results: Results) -> Table:
+    psms, best = results.psms, results.best
+    later = {key: results.values[key] for key in fields.EXPERIMENT_FIELDS if key in results.values}
+    first = {key: column for key, column in results.values.items() if key not in later}
+    start = HitColumns(psms, results.rank, results.label, results.raw_score, first)
+    passes, group = results.of_hits(best.passes, False), results.of_hits(best.group, -1)
+    spectra_files = np.array([run.spectra_file or None for run in psms.runs], object)
+    unknown = np.broadcast_to(np.nan, len(psms))
+
+    def columns(rows: Ints) -> Columns:
+        return {
+            **start(rows),
+            "passes": passes[rows],
+            **{name: psms.details.get(name, unknown)[rows] for name in ("rt", "mz")},
+            "spectra_file": spectra_files[psms.run[rows]],
+            "protein_group": best.group_names[group[rows]],
+            **{entry.column: column[rows] for entry, column in later.items()},
+        }
+
+    return results.count, columns
+
+
+def peptide_table(best: BestHits) -> Table:
+    """One row a modified sequence, best first. Its score and PEP are those of its best PSM."""
+    psms, key = best.psms, 2 * best.peptide.astype(np.int64) + best.is_decoy
+    order = np.lexsort((best.raw_score, best.q_value, best.pep, best.peptide_q_value, key))
+    opens = starts_of_runs(key[order])
+    top, number = order[opens], np.empty(len(key), np.int32)
+    number[order] = np.cumsum(opens) - 1
+    counts = {
+        "psms": np.bincount(number),
+        "passing_psms": np.bincount(number[best.passes], minlength=len(top)),
+        "runs": distinct_of_each(number[best.passes], best.run[best.passes], len(top)),
+    }
+    ranked = np.lexsort((key[top], best.pep[top], best.peptide_q_value[top]))
+    proteins, values = ProteinLists(psms), best.proteins
+    protein_q_value = np.append(values.q_value if values else [], 1.0)
+
+    def columns(rows: Ints) -> Columns:
+        psm = top[ranked[rows]]
+        return {
+            "sequence": psms.sequence[best.row[psm]],
+            "unmodified_sequence": residues(psms.sequence[best.row[psm]]),
+            "proteins": proteins(best.row[psm]),
+            "is_decoy": best.is_decoy[psm],
+            "score": best.raw_score[psm],
+            "pep": best.pep[psm],
+            "peptide_q_value": best.peptide_q_value[psm],
+            "passes": best.peptide_passes[psm],
+            **{name: column[ranked[rows]] for name, column in counts.items()},
+            "protein_group": best.group_names[best.group[psm]],
+            "protein_q_value": protein_q_value[best.protein[psm]],
+        }
+
+    return len(top), columns
+
+
+def protein_columns(best: BestHits) -> dict[str, np.ndarray]:
+    """One row a group, best first. Peptides are counted without their modifications."""
+    values, members, group = best.proteins, best.members, best.group
+    count, assigned = len(members), group >= 0
+    first = np.array([values.row[names[0]] for names in members] if values else [], np.int64)
+    is_decoy, accepted = (
+        (values.is_decoy[first], values.accepted[first]) if values else np.zeros((2, 0), bool)
+    )
+    described = best.psms.descriptions
+
+    def psms(chosen: Bools) -> Ints:
+        return np.bincount(group[chosen & assigned], minlength=count)
+
+    def peptides(chosen: Bools) -> Ints:
+        pairs = distinct(
+            best.row[chosen & assigned].astype(np.int64) * count + group[chosen & assigned]
+        )
+        rows, groups = np.divmod(pairs, max(count, 1))
+        return distinct_of_each(groups, plain_peptides(best.psms.sequence[rows]), count)
+
+    return {
+        "rank": np.arange(1, count + 1),
+        "protein": np.array([names[0] for names in members], object),
+        "members": best.group_names[:-1],
+        "is_decoy": is_decoy,
+        "protein_q_value": values.q_value[first] if values else np.zeros(0),
+        "protein_accepted": accepted,
+        "psms": psms(assigned),
+        "accepted_psms": psms(best.accepted),
+        "accepted_peptides": peptides(best.accepted),
+        "passes": accepted & ~is_decoy,
+        "description": np.array([described.get(names[0]) for names in members], object),
+        "member_descriptions": np.array(
+            [_joined([described.get(name, "") for name in names]) for names in members], object
+        ),
+        "runs": distinct_of_each(group[best.accepted], best.run[best.accepted], count),
+    }
+
+
+def protein_table(best: BestHits) -> Table:
+    columns = protein_columns(best)
+    return len(best.members), lambda rows: {name: column[rows] for name, column in columns.items()}
+
+
+def _joined(descriptions: list[str]) -> str | None:
+    return ";".join(text.replace(";", ",") for text in descriptions) if any(descriptions) else None
+
+
+def distinct_of_each(owner: Ints, member: Ints, count: int) -> Ints:
+    """How many different members each of `count` owners has."""
+    pairs = distinct(member.astype(np.int64) * count + owner)
+    return np.bincount(pairs % max(count, 1), minlength=count)

@@ -1,0 +1,58 @@
+"""From the options of PSMConfidence or ProteinsFirst to the files of its job."""
+
+import os
+
+from psmconfidence.errors import BadParameterError, MissingParameterError
+from psmconfidence.formats.registry import output_name
+from psmconfidence.lists.files import Files
+from psmconfidence.topp.parameters import Options, Tool
+from psmconfidence.topp.paths import check_paths
+
+
+def require_an_output(tool: Tool, options: Options) -> None:
+    names = (
+        entry.name for entry in tool.parameters if entry.kind == "output-file" or entry.is_folder
+    )
+    if "" in options["out"] or not any(options[name] for name in names):
+        raise MissingParameterError(
+            "the required option -out is missing or empty; give it, -out_dir, or another output"
+        )
+
+
+def files_from(tool: Tool, options: Options) -> Files:
+    outputs = options["out"]
+    if folder := options["out_dir"]:
+        if outputs:
+            raise BadParameterError("give -out or -out_dir, not both")
+        outputs = _in_folder(options["in"], folder)
+        check_paths(tool, {**options, "out": outputs}, "")
+    return Files(
+        inputs=options["in"],
+        outputs=outputs,
+        folder=folder,
+        decoy_inputs=options.get("in_decoy", ()),
+        spectra=options.get("in_spectra", ()),
+        tsv=options["out_tsv"],
+        peptides=options["out_peptides"],
+        proteins=options["out_proteins"],
+        mztab=options["out_mztab"],
+        summary=options["out_summary"],
+        report=options["out_report"],
+        multiqc=options["out_multiqc"],
+    )
+
+
+def _in_folder(inputs: list[str], folder: str) -> list[str]:
+    sources: dict[str, str] = {}
+    for path in inputs:
+        output = os.path.join(folder, output_name(path))
+        if output in sources:
+            raise BadParameterError(
+                f"{sources[output]} and {path} would both become {output}; name each with -out"
+            )
+        if os.path.realpath(output) == os.path.realpath(path):
+            raise BadParameterError(
+                f"{path}: lies in -out_dir and would be replaced. To do that, give it as -out."
+            )
+        sources[output] = path
+    return list(sources)
