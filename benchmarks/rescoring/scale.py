@@ -11,6 +11,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
 from benchmarks.rescoring.data import print_table
@@ -52,9 +53,10 @@ def main() -> None:
         search, mzml, out = (Path(folder, name) for name in ("a.idXML", "a.mzML", "out.idXML"))
         for pair in options.real:
             rows.append(row(pair[1].name, *pair, out, options.rounds))
-        for size in options.sizes:
-            write_run(search, mzml, size)
-            rows.append(row(f"{size:,} simulated spectra", search, mzml, out, options.rounds))
+        for surveys, size in product((True, False), options.sizes):
+            write_run(search, mzml, size, surveys)
+            name = f"{size:,} spectra, {'with' if surveys else 'no'} survey scans"
+            rows.append(row(name, search, mzml, out, options.rounds))
     print_table(["Run", "mzML", "pyopenms load", "Whole job", "Ratio of times"], rows)
 
 

@@ -1,4 +1,4 @@
-"""A search of any size with its mzML: five hits a spectrum, no peptide twice, no survey scans."""
+"""A search of any size with its mzML: five hits a spectrum, and no peptide twice."""
 
 import base64
 import zlib
@@ -8,6 +8,7 @@ import numpy as np
 from pyteomics import achrom, mass
 
 HITS, VALUES, NOISE_PEAKS, PROTEINS = 5, 10, 180, 5000
+TOP_N, SURVEY_PEAKS = 10, 2000
 _RESIDUES = np.array(list("ACDEFGHILMNPQSTVWY"))
 _PROTON, _WATER = 1.007276, 18.010565
 _TERM = '<cvParam cvRef="MS" accession="MS:{}" name="{}" value="{}"/>'
@@ -29,14 +30,18 @@ def _array(values: np.ndarray, kind: tuple[int, str], bits: int) -> str:
     return f'<binaryDataArray encodedLength="{len(text)}">{content}</binaryDataArray>'
 
 
-def _spectrum(scan: int, time: float, mz: float, peaks: np.ndarray, heights: np.ndarray) -> str:
-    return (
-        f'<spectrum index="{scan}" id="scan={scan}" defaultArrayLength="{len(peaks)}">'
-        f'{_TERM.format(1000511, "ms level", 2)}<scanList count="1"><scan>'
-        f"{_TERM.format(1000016, 'scan start time', time)}</scan></scanList>"
+def _spectrum(index: int, time: float, mz: float, peaks: np.ndarray, heights: np.ndarray) -> str:
+    """A survey scan has an `mz` of 0."""
+    precursor = (
         '<precursorList count="1"><precursor><selectedIonList count="1"><selectedIon>'
         f"{_TERM.format(1000744, 'selected ion m/z', mz)}</selectedIon></selectedIonList>"
-        '<activation/></precursor></precursorList><binaryDataArrayList count="2">'
+        "<activation/></precursor></precursorList>"
+    )
+    return (
+        f'<spectrum index="{index}" id="scan={index}" defaultArrayLength="{len(peaks)}">'
+        f'{_TERM.format(1000511, "ms level", 2 if mz else 1)}<scanList count="1"><scan>'
+        f"{_TERM.format(1000016, 'scan start time', time)}</scan></scanList>"
+        f'{precursor if mz else ""}<binaryDataArrayList count="2">'
         f"{_array(peaks, (1000514, 'm/z array'), 64)}"
         f"{_array(heights, (1000515, 'intensity array'), 32)}</binaryDataArrayList></spectrum>\n"
     )
@@ -54,7 +59,8 @@ def _hit(sequence: str, score: float, protein: int, values: np.ndarray) -> str:
     )
 
 
-def write_run(ids: Path, mzml: Path, spectra: int) -> None:
+def write_run(ids: Path, mzml: Path, spectra: int, surveys: bool) -> None:
+    """With `surveys`, one survey scan comes before every ten fragment spectra."""
     random, retention = np.random.default_rng(0), achrom.RCs_meek_ph2_1["aa"]
 
     def peptide() -> str:
@@ -66,8 +72,13 @@ def write_run(ids: Path, mzml: Path, spectra: int) -> None:
             name = "DECOY_" * (number >= PROTEINS) + f"X{number % PROTEINS}"
             id_file.write(f'<ProteinHit id="P{number}" accession="{name}" score="0"/>\n')
         id_file.write("</ProteinIdentification>\n")
-        mzml_file.write(_MZML_HEAD.format(spectra))
-        for scan in range(spectra):
+        scans = spectra + surveys * spectra // TOP_N
+        mzml_file.write(_MZML_HEAD.format(scans))
+        for scan in range(scans):
+            if surveys and scan % (TOP_N + 1) == 0:
+                peaks = np.sort(random.uniform(350, 1600, SURVEY_PEAKS))
+                mzml_file.write(_spectrum(scan, 0, 0, peaks, random.lognormal(12, 1, len(peaks))))
+                continue
             correct, sequences = random.random() < 0.4, [peptide() for _ in range(HITS)]
             scores = np.sort(random.gumbel(-1, 0.5, HITS))[::-1]
             scores[0] += correct * random.gamma(3, 1.3)

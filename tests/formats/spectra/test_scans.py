@@ -105,7 +105,7 @@ def test_a_profile_becomes_its_peaks(tmp_path):
         ("x.mgf", lambda _: "a,b\n1,2\n", "is not MGF"),
         ("x.mzML", lambda text: text[:-500], "truncated"),
         ("x.mzML", lambda text: text.replace("<binary>eJ", "<binary>AA"), "cannot be decoded"),
-        ("x.mzML", lambda t: t.replace('1000574"', '1003780" name="zstd compression"'), "zstd"),
+        ("x.mzML", lambda t: t.replace('1000574"', '1003780" name="zstd"'), "compression"),
         ("x.mzML", lambda text: '<!DOCTYPE x [<!ENTITY a "b">]>' + text, "DOCTYPE"),
     ],
 )

@@ -1,7 +1,7 @@
 """Find each run's file of spectra, and each hit's spectrum and time."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import PureWindowsPath
 
 import numpy as np
@@ -88,30 +88,28 @@ def _precursors(psms: Psms, rows: Ints) -> Floats:
     return np.where(mz > 0, mz, _detail(psms, "calculated_mz", rows))
 
 
-def _ways(psms: Psms, rows: Ints, scans: Scans) -> list[Ints]:
+def _ways(psms: Psms, rows: Ints, scans: Scans) -> Iterator[Ints]:
     """Each hit's entry in `scans`, or -1: by id, scan number, index and time."""
     references = psms.spectrum_reference[psms.spectrum[rows]]
     by_id = find(references.keys(), Texts.of(scans.native_id).keys())
+    yield np.where(references.lengths > 0, by_id, -1)
     number, index = scan_numbers(psms, rows), _in_references(_INDEX, psms, rows)
     own_number = np.where(np.isnan(scans.scan), _numbers(_SCAN, scans.native_id), scans.scan)
     place = scans.index.astype(float)
-    return [
-        np.where(references.lengths > 0, by_id, -1),
-        _nearest(number, own_number, 0),
-        _nearest(index, place, 0),
-        _nearest(np.where(np.isnan(index), number, index) - 1, place, 0),
-        _nearest(index, own_number, 0),
-        _by_time(_detail(psms, "rt", rows), _precursors(psms, rows), scans),
-    ]
+    yield _nearest(number, own_number, 0)
+    yield _nearest(index, place, 0)
+    yield _nearest(np.where(np.isnan(index), number, index) - 1, place, 0)
+    yield _nearest(index, own_number, 0)
+    yield _by_time(_detail(psms, "rt", rows), _precursors(psms, rows), scans)
 
 
 def own_scans(psms: Psms, rows: Ints, scans: Scans) -> Ints:
     """As matched_scans, where most hits may be of other files. Precursor and time must agree."""
     mz, time, match = _precursors(psms, rows), _detail(psms, "rt", rows), np.full(len(rows), -1)
-    for found in _ways(psms, rows, scans)[::-1]:
+    for found in _ways(psms, rows, scans):
         agrees = np.abs(scans.precursor_mz[found] - mz) <= _VERY_SAME_PRECURSOR
         agrees &= ~(np.abs(scans.time[found] - time) > _VERY_SAME_TIME)
-        match = np.where((found >= 0) & agrees, found, match)
+        match = np.where((match < 0) & agrees, found, match)
     if (count := int((match >= 0).sum())) < _LEAST_OWN_SHARE * min(len(rows), len(scans.time)):
         raise _foreign(scans, f"{count}", psms.files_of(rows))
     return match
@@ -131,6 +129,8 @@ def matched_scans(psms: Psms, rows: Ints, scans: Scans) -> Ints:
         if agrees.sum() > (found >= 0).sum() / 2:
             # In a file sorted by mass, the neighbour's precursor is close too.
             very_same = np.mean(apart[agrees] <= _VERY_SAME_PRECURSOR)
+            if agrees.all() and very_same >= 0.5:
+                return found
             holding.append((very_same < 0.5, np.where(agrees, found, -1)))
     match = np.full(len(rows), -1)
     for _, found in sorted(holding, key=lambda way: way[0]):

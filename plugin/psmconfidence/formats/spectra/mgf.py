@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
+from contextlib import suppress
 from math import nan
 
 import numpy as np
 
 from psmconfidence.errors import InputCorruptError
 from psmconfidence.formats.source import Progress, Source
-from psmconfidence.formats.spectra.spectrum import Spectrum
+from psmconfidence.formats.spectra.interface import Spectra
 from psmconfidence.table.arrays import Floats
 
 _BEGIN, _END = b"BEGIN IONS", b"END IONS"
@@ -17,6 +17,8 @@ _MOST_SPECTRUM_BYTES = 1 << 26
 _FIELD = re.compile(rb"\n[ \t]*([A-Za-z][^=\n]*)=([^\n]*)")
 _FIRST_PEAK = re.compile(rb"\n[ \t]*[\d.]")
 _PEAK = re.compile(rb"\n[ \t]*([\d.]\S*)[ \t]*(\S*)")
+_TWO_COLUMNS = re.compile(rb"(?:\n++\S++[ \t]++\S++[ \t]*+)*+\n*+")
+_NUMBERED = (b"SCANS", b"RTINSECONDS", b"PEPMASS")
 _NUMBER = re.compile(rb"\s*(\d+\.?\d*(?:[eE][-+]?\d+)?)")
 
 
@@ -25,17 +27,13 @@ def is_mgf(source: Source) -> bool:
     return not head.startswith(b"<") and _BEGIN in head
 
 
-def read_mgf(source: Source, progress: Progress = None) -> Iterator[Spectrum]:
+def read_mgf(source: Source, progress: Progress = None) -> Iterator[Spectra]:
     pending, count = b"", 0
     for chunk in source.chunks(progress):
         *records, pending = (pending + chunk.replace(b"\r", b"\n")).split(_END)
-        for record in records:
-            count += 1
-            if record.count(_BEGIN) != 1:
-                raise InputCorruptError(
-                    f"{source.path}: spectrum {count} lacks its BEGIN IONS or END IONS"
-                )
-            yield _spectrum(record.partition(_BEGIN)[2], f"{source.path}: spectrum {count}")
+        if records:
+            yield _spectra(records, count + 1, source.path)
+        count += len(records)
         if len(pending) > _MOST_SPECTRUM_BYTES:
             break
     if _BEGIN in pending or len(pending) > _MOST_SPECTRUM_BYTES:
@@ -44,24 +42,38 @@ def read_mgf(source: Source, progress: Progress = None) -> Iterator[Spectrum]:
         )
 
 
-def _spectrum(record: bytes, where: str) -> Spectrum:
-    first_peak = _FIRST_PEAK.search(record)
-    cut = first_peak.start() if first_peak else len(record)
-    head = record if b"=" in record[cut:] else record[:cut]
-    fields = {name.strip().upper(): value for name, value in _FIELD.findall(head)}
-    scan, time, mz = (
-        float(found[1]) if (found := _NUMBER.match(fields.get(name, b""))) else nan
-        for name in (b"SCANS", b"RTINSECONDS", b"PEPMASS")
-    )
-    title = fields.get(b"TITLE", b"").strip().decode(errors="replace")
-    return Spectrum(title, scan, 2, time, mz or nan, nan, False, partial(_peaks, record, where))
+def _spectra(records: list[bytes], first: int, path: str) -> Spectra:
+    titles, numbers, bodies = [], [], []
+    for number, record in enumerate(records, first):
+        if record.count(_BEGIN) != 1:
+            raise InputCorruptError(f"{path}: spectrum {number} lacks its BEGIN IONS or END IONS")
+        record = record.partition(_BEGIN)[2]
+        cut = peak.start() if (peak := _FIRST_PEAK.search(record)) else len(record)
+        bodies.append(record[cut:])
+        head = record if b"=" in bodies[-1] else record[:cut]
+        fields = {name.strip().upper(): value for name, value in _FIELD.findall(head)}
+        titles.append(fields.get(b"TITLE", b"").strip().decode(errors="replace"))
+        stated = (_NUMBER.match(fields.get(name, b"")) for name in _NUMBERED)
+        numbers.append([float(found[1]) if found else nan for found in stated])
+
+    def peaks(row: int) -> tuple[Floats, Floats]:
+        try:
+            mz, intensity = _peak_table(bodies[row]).T
+        except ValueError as error:
+            raise InputCorruptError(
+                f"{path}: spectrum {first + row} has a peak that is no number ({str(error)[:100]})"
+            ) from None
+        return mz, intensity
+
+    scan, time, mz = np.array(numbers).T
+    level, current, is_profile = (np.full(len(records), value) for value in (2.0, nan, False))
+    return Spectra(titles, scan, level, time, np.where(mz > 0, mz, nan), current, is_profile, peaks)
 
 
-def _peaks(record: bytes, where: str) -> tuple[Floats, Floats]:
+def _peak_table(body: bytes) -> Floats:
     """A peak may lack its intensity, or have a charge after it."""
-    try:
-        values = [(float(mz), float(height or 1)) for mz, height in _PEAK.findall(record)]
-    except ValueError as error:
-        raise InputCorruptError(f"{where} has a peak that is no number ({error})"[:400]) from None
-    mz, intensity = np.array(values).reshape(-1, 2).T
-    return mz, intensity
+    if _TWO_COLUMNS.fullmatch(body):
+        with suppress(ValueError):
+            return np.array(list(map(float, body.split()))).reshape(-1, 2)
+    values = [(float(mz), float(height or 1)) for mz, height in _PEAK.findall(body)]
+    return np.array(values).reshape(-1, 2)

@@ -1,164 +1,156 @@
 """Stream the spectra of an mzML file.
 
-lxml does this in under half the time of pyopenms, decodes only the peaks that are asked for, and
-leaves the terminal to the progress bar.
+Our own XML scan takes a fraction of the time of a pyopenms consumer, decodes only the peaks that are
+asked for, and leaves the terminal to the progress bar.
 """
 
-import binascii
-import re
-import zlib
-from collections.abc import Iterator
-from functools import partial
-from math import nan
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
-from lxml import etree
 
 from psmconfidence.errors import InputCorruptError
 from psmconfidence.formats.source import Progress, Source
-from psmconfidence.formats.spectra.spectrum import Spectrum
-from psmconfidence.formats.xml.wellformed import root_name
-from psmconfidence.table.arrays import Floats
+from psmconfidence.formats.spectra.binary import ENCODING_TERMS, Encoding
+from psmconfidence.formats.spectra.interface import Spectra
+from psmconfidence.formats.xml.blocks import read_blocks
+from psmconfidence.formats.xml.elements import Elements, Tags
+from psmconfidence.formats.xml.tokens import MalformedError
+from psmconfidence.formats.xml.wellformed import check, root_name
+from psmconfidence.table.arrays import Bools, Floats, Ints
+from psmconfidence.table.texts import Texts
 
-Terms = dict[str, Any]  # cvParam elements by accession
+Groups = dict[str, dict[str, str]]  # the values of each shared group of terms, by accession
 
 _LEVEL, _SURVEY, _PROFILE = "MS:1000511", "MS:1000579", "MS:1000128"
 _TIME, _ION_CURRENT = "MS:1000016", "MS:1000285"
-_SELECTED_MZ, _OLD_MZ, _WINDOW_MZ = "MS:1000744", "MS:1000040", "MS:1000827"
-_MINUTES = ("UO:0000031", "MS:1000038")
+_PRECURSOR = ("MS:1000744", "MS:1000040", "MS:1000827")  # the selected ion, else the window
 _ARRAYS = ("MS:1000514", "MS:1000515")  # m/z, intensity
-_TYPES = {"MS:1000521": "<f4", "MS:1000523": "<f8", "MS:1000519": "<i4", "MS:1000522": "<i8"}
-_ZLIB = ("MS:1000574", "MS:1002746", "MS:1002747", "MS:1002748", "MS:1003088")
-_NUMPRESS = {
-    **dict.fromkeys(("MS:1002312", "MS:1002746"), "linear"),
-    **dict.fromkeys(("MS:1002313", "MS:1002747"), "pic"),
-    **dict.fromkeys(("MS:1002314", "MS:1002748"), "slof"),
-}
-_READABLE = {"MS:1000576", *_ZLIB, *_NUMPRESS}
-_MOST_ARRAY_BYTES = 1 << 27
-_FEED_BYTES = 1 << 18  # the tree of one piece stays in the processor's cache
-_RECORDS = [f"{{*}}{name}" for name in ("spectrum", "chromatogram", "referenceableParamGroup")]
+_MINUTES = {"unitAccession": ("UO:0000031", "MS:1000038"), "unitName": ("minute",)}
 
 
-def read_mzml(source: Source, progress: Progress = None) -> Iterator[Spectrum]:
+def read_mzml(source: Source, progress: Progress = None) -> Iterator[Spectra]:
     if (root := root_name(source)) not in ("mzML", "indexedmzML"):
         raise InputCorruptError(f"{source.path}: is not mzML (its root element is <{root[:100]}>)")
-    groups: dict[str, Terms] = {}
-    for element in _records(source, progress):
-        if element.tag.endswith("Group"):
-            groups[element.get("id")] = _terms(element, {})
-            continue
-        if element.tag.endswith("spectrum"):
-            yield _spectrum(element, groups, source.path)
-        element.clear()
-        if (previous := element.getprevious()) is not None:
-            element.getparent().remove(previous)
-
-
-def _records(source: Source, progress: Progress) -> Iterator[Any]:
-    parser = etree.XMLPullParser(
-        tag=_RECORDS,
-        encoding="utf-8",
-        resolve_entities=False,
-        no_network=True,
-        remove_blank_text=True,
-        remove_comments=True,
-        collect_ids=False,
-        huge_tree=True,  # a profile spectrum may pass libxml2's 10 MB
-    )
+    groups: Groups = {}
+    depth = 0
     try:
-        for chunk in source.chunks(progress):
-            for start in range(0, len(chunk), _FEED_BYTES):
-                parser.feed(chunk[start : start + _FEED_BYTES])
-                yield from (element for _, element in parser.read_events())
-        parser.close()
-    except etree.XMLSyntaxError as error:
-        cause = re.sub(r",? line \d+, column \d+$", "", " ".join(str(error.msg).split()))
+        for block in read_blocks(source, ("spectrum", "chromatogram", "offset"), progress):
+            tags = Tags(block)
+            depth += int(tags.depth_after[-1:].sum())
+            groups |= _groups(tags)
+            if len(tags["spectrum"]):
+                yield _spectra(tags, groups, source.path)
+        if depth:
+            raise MalformedError
+    except MalformedError:
+        check(source)
         raise InputCorruptError(
-            f"{source.path}, line {error.lineno or 1}: malformed or truncated XML: {cause[:200]}"
+            f"{source.path}: spectra or their parts lie in each other"
         ) from None
 
 
-def _terms(element: Any, groups: dict[str, Terms]) -> Terms:
-    """The first of each accession, at any depth."""
-    terms = {param.get("accession"): param for param in list(element.iter("{*}cvParam"))[::-1]}
-    if groups:
-        for reference in element.iter("{*}referenceableParamGroupRef"):
-            terms = groups.get(reference.get("ref"), {}) | terms
-    return terms
+def _within(inner: Elements, outer: Elements) -> tuple[Elements, Ints]:
+    """Those at any depth within one of `outer`, and its row."""
+    owner = np.searchsorted(outer.first, inner.first) - 1
+    inside = inner.first < np.append(outer.last, -1)[owner]
+    return inner[inside], owner[inside]
 
 
-def _number(terms: Terms, *accessions: str) -> float:
-    for accession in accessions:
+def _groups(tags: Tags) -> Groups:
+    found = tags["referenceableParamGroup"]
+    names = found.text("id").tolist()
+    groups: Groups = {name: {} for name in names}
+    params, owner = _within(tags["cvParam"], found)
+    accessions, values = params.text("accession").tolist(), params.text("value").tolist()
+    for row, accession, value in zip(owner.tolist(), accessions, values, strict=True):
+        groups[names[row]][accession] = value
+    return groups
+
+
+@cache
+def _key(accession: str) -> np.uint64:
+    return np.uint64(Texts.of([accession]).keys()[0])
+
+
+class _Terms:
+    """The cvParams of some elements, with those of the groups that they refer to."""
+
+    def __init__(self, owners: Elements, groups: Groups) -> None:
+        self._count = len(owners)
+        self._params, self._owner = _within(owners.tags["cvParam"], owners)
+        self._keys = self._params.view("accession").keys()
+        references, owner = _within(owners.tags["referenceableParamGroupRef"], owners)
+        names, which = references.text("ref").distinct()
+        self._shared = [(groups.get(n, {}), owner[which == at]) for at, n in enumerate(names)]
+
+    def own(self, accession: str) -> tuple[Elements, Ints]:
+        """The first of each element that has one, and that element's row."""
+        rows = np.flatnonzero(self._keys == _key(accession))
+        owners, first = np.unique(self._owner[rows], return_index=True)
+        return self._params[rows[first]], owners
+
+    def has(self, accession: str) -> Bools:
+        found = np.zeros(self._count, bool)
+        found[self.own(accession)[1]] = True
+        for group, owners in self._shared:
+            found[owners] |= accession in group
+        return found
+
+    def number(self, accession: str) -> Floats:
+        found = np.full(self._count, np.nan)
+        for group, owners in self._shared:
+            if accession in group:
+                found[owners] = Texts.of([group[accession]]).numbers()[0]
+        params, owners = self.own(accession)
+        found[owners] = params.text("value").numbers()
+        return found
+
+
+def _spectra(tags: Tags, groups: Groups, path: str) -> Spectra:
+    elements = tags["spectrum"]
+    terms, names = _Terms(elements, groups), elements.text("id").tolist()
+    time, (stated, owners) = terms.number(_TIME), terms.own(_TIME)
+    units = [np.isin(stated.text(name).tolist(), minutes) for name, minutes in _MINUTES.items()]
+    time[owners[np.any(units, axis=0)]] *= 60
+    mz = np.full(len(elements), np.nan)
+    for stated_mz in map(terms.number, _PRECURSOR[::-1]):
+        mz = np.where(stated_mz > 0, stated_mz, mz)
+    level = terms.number(_LEVEL)
+    level = np.where(np.isnan(level), np.where(terms.has(_SURVEY) | np.isnan(mz), 1, 2), level)
+    scan, current = np.full(len(elements), np.nan), terms.number(_ION_CURRENT)
+    peaks = _decoder(elements, groups, names, path)
+    return Spectra(names, scan, level, time, mz, current, terms.has(_PROFILE), peaks)
+
+
+def _decoder(
+    spectra: Elements, groups: Groups, names: list[str], path: str
+) -> Callable[[int], tuple[Floats, Floats]]:
+    tags = spectra.tags
+    arrays, spectrum = _within(tags["binaryDataArray"], spectra)
+    binary, array = _within(tags["binary"], arrays)
+    terms = _Terms(arrays, groups)
+    codes = sum(terms.has(term) << bit for bit, term in enumerate(ENCODING_TERMS))
+    encodings = {
+        code: Encoding.of([term for bit, term in enumerate(ENCODING_TERMS) if code >> bit & 1])
+        for code in {0, *np.unique(codes).tolist()}
+    }
+    table = np.zeros((len(spectra), len(_ARRAYS), 3), np.int64)
+    places = tags.end[binary.first], tags.start[binary.last], np.asarray(codes)[array]
+    for column, kind in enumerate(_ARRAYS):
+        chosen = terms.has(kind)[array]
+        table[spectrum[array[chosen]], column] = np.column_stack(places)[chosen]
+    rows, text = table.tolist(), tags.raw.data
+
+    def peaks(row: int) -> tuple[Floats, Floats]:
         try:
-            return float(terms[accession].get("value"))
-        except (KeyError, TypeError, ValueError):
-            continue
-    return nan
+            mz, intensity = [encodings[code].decode(text[a:b]) for a, b, code in rows[row]]
+            if len(mz) != len(intensity):
+                raise ValueError(f"{len(mz)} m/z values but {len(intensity)} intensities")
+        except ValueError as error:
+            raise InputCorruptError(
+                f"{path}: the peaks of spectrum '{names[row][:100]}' cannot be decoded ({error})"
+            ) from None
+        return mz, intensity
 
-
-def _spectrum(element: Any, groups: dict[str, Terms], path: str) -> Spectrum:
-    terms = _terms(element, groups)
-    time, level = _number(terms, _TIME), _number(terms, _LEVEL)
-    if _TIME in terms and (
-        terms[_TIME].get("unitAccession") in _MINUTES or terms[_TIME].get("unitName") == "minute"
-    ):
-        time *= 60
-    mz = _number(terms, _SELECTED_MZ, _OLD_MZ, _WINDOW_MZ) or nan
-    if not 0 <= level < 100:
-        level = 1 if _SURVEY in terms or mz != mz else 2
-    current, peaks = _number(terms, _ION_CURRENT), partial(_peaks, element, groups, path)
-    name = element.get("id", "")
-    return Spectrum(name, nan, int(level), time, mz, current, _PROFILE in terms, peaks)
-
-
-def _peaks(element: Any, groups: dict[str, Terms], path: str) -> tuple[Floats, Floats]:
-    found = dict.fromkeys(_ARRAYS, np.zeros(0))
-    try:
-        for array in element.iter("{*}binaryDataArray"):
-            terms = _terms(array, groups)
-            for kind in _ARRAYS:
-                if kind in terms:
-                    found[kind] = _decoded(array.findtext("{*}binary") or "", terms)
-        mz, intensity = found.values()
-        if len(mz) != len(intensity):
-            raise ValueError(f"{len(mz)} m/z values but {len(intensity)} intensities")
-    except (ValueError, RuntimeError, zlib.error) as error:
-        raise InputCorruptError(
-            f"{path}: the peaks of spectrum '{element.get('id', '')[:100]}' cannot be decoded"
-            f" ({' '.join(str(error).split())[:200]})"
-        ) from None
-    return mz, intensity
-
-
-def _decoded(text: str, terms: Terms) -> Floats:
-    if not (data := binascii.a2b_base64(text)):
-        return np.zeros(0)
-    if _READABLE.isdisjoint(terms):
-        for term in terms.values():
-            if "compression" in (name := term.get("name", "")):
-                raise ValueError(f"{name} is not supported; convert the file with zlib")
-    if not terms.keys().isdisjoint(_ZLIB):
-        stream = zlib.decompressobj()
-        data = stream.decompress(data, _MOST_ARRAY_BYTES)
-        if not stream.eof:
-            raise ValueError("the zlib data is cut short or too long")
-    for accession in terms:
-        if accession in _NUMPRESS:
-            return _without_numpress(data, _NUMPRESS[accession])
-    for accession, kind in _TYPES.items():
-        if accession in terms:
-            return np.frombuffer(data, kind)
-    raise ValueError("the type of its numbers is not stated")
-
-
-def _without_numpress(data: bytes, scheme: str) -> Floats:
-    import pyopenms
-
-    config = pyopenms.NumpressConfig()
-    config.setCompression(scheme)
-    values: list[float] = []
-    text = binascii.b2a_base64(data, newline=False).decode()
-    pyopenms.MSNumpressCoder().decodeNP(text, values, False, config)
-    return np.array(values, float)
+    return peaks

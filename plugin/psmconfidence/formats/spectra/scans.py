@@ -7,9 +7,9 @@ import numpy as np
 
 from psmconfidence.errors import InputCorruptError, UnsuitableDataError
 from psmconfidence.formats.source import Progress, Source
+from psmconfidence.formats.spectra.interface import Spectra
 from psmconfidence.formats.spectra.mgf import is_mgf, read_mgf
 from psmconfidence.formats.spectra.mzml import read_mzml
-from psmconfidence.formats.spectra.spectrum import Spectrum
 from psmconfidence.table.arrays import Floats, Ints, offsets_of
 
 _LARGEST = 1e30  # fits 32 bits
@@ -27,7 +27,7 @@ class Scans:
     precursor_mz: Floats
     ion_current: Floats  # of the survey scan before it, or its own if the file has none
     peak_offsets: Ints  # with the total at the end
-    # One entry a peak, in the file's order. A peak with an absurd value is 0 in both.
+    # One entry a peak, in the file's order. An absurd value is 0.
     mz: Floats
     intensity: Floats
 
@@ -35,22 +35,26 @@ class Scans:
 def read_scans(path: str, most_peaks: int = 0, progress: Progress = None) -> Scans:
     """With `most_peaks`, that many of each spectrum's highest peaks, and only stated currents."""
     source = Source.open(path)
-    native_ids, rows, mzs, heights = [], array("d"), array("f"), array("f")
+    native_ids, columns, mzs, heights = [], [np.zeros((6, 0))], array("f"), array("f")
     with np.errstate(all="ignore"):
-        for spectrum in (read_mgf if _wants_mgf(source) else read_mzml)(source, progress):
-            current, count = spectrum.ion_current, 0
-            if most_peaks and spectrum.level > 1:
-                mz, height = _highest_peaks(spectrum, most_peaks)
-                mzs.frombytes(mz.astype(np.float32).tobytes())
-                heights.frombytes(height.astype(np.float32).tobytes())
-                count = len(mz)
-            elif not most_peaks and current != current:
+        for part in (read_mgf if _wants_mgf(source) else read_mzml)(source, progress):
+            currents, counts = part.ion_current, np.zeros(len(part.level))
+            if not most_peaks:
                 # A stated current is better: it includes peaks that a converter has dropped.
-                current = float(spectrum.peaks()[1].sum())
-            native_ids.append(spectrum.native_id)
-            rows.extend((spectrum.level, spectrum.scan, spectrum.time, spectrum.precursor_mz))
-            rows.extend((current, count))
-    level, scan, time, precursor_mz, currents, counts = np.array(rows).reshape(-1, 6).T
+                for row in np.flatnonzero(np.isnan(currents)).tolist():
+                    currents[row] = part.peaks(row)[1].sum()
+            elif rows := np.flatnonzero(part.level > 1).tolist():
+                found = [_highest_peaks(part, row, most_peaks) for row in rows]
+                counts[rows] = [len(mz) for mz, _ in found]
+                for kept, values in zip((mzs, heights), zip(*found, strict=True), strict=True):
+                    joined = np.concatenate(values, dtype=np.float32)
+                    joined[~((joined > 0) & (joined < _LARGEST))] = 0
+                    kept.frombytes(joined.tobytes())
+            native_ids += part.native_id
+            columns.append(
+                np.array([part.level, part.scan, part.time, part.precursor_mz, currents, counts])
+            )
+    level, scan, time, precursor_mz, currents, counts = np.hstack(columns)
     fragments, surveys = np.flatnonzero(level > 1), np.flatnonzero(level == 1)
     if not len(fragments):
         raise UnsuitableDataError(f"{path}: holds no fragment spectra")
@@ -59,9 +63,6 @@ def read_scans(path: str, most_peaks: int = 0, progress: Progress = None) -> Sca
         surveys = surveys[np.argsort(time[surveys], kind="stable")]
         before = np.searchsorted(time[surveys], time[fragments], "right") - 1
         measured_in = surveys[before.clip(min=0)]
-    mz, height = np.frombuffer(mzs, np.float32), np.frombuffer(heights, np.float32)
-    absurd = ~((mz > 0) & (mz < _LARGEST) & (height > 0) & (height < _LARGEST))
-    mz[absurd] = height[absurd] = 0
     return Scans(
         path,
         [native_ids[row] for row in fragments],
@@ -71,8 +72,8 @@ def read_scans(path: str, most_peaks: int = 0, progress: Progress = None) -> Sca
         np.where(np.abs(precursor_mz) < _LARGEST, precursor_mz, np.nan)[fragments],
         currents[measured_in],
         offsets_of(counts[fragments].astype(np.int64)),
-        mz,
-        height,
+        np.frombuffer(mzs, np.float32),
+        np.frombuffer(heights, np.float32),
     )
 
 
@@ -84,9 +85,9 @@ def _wants_mgf(source: Source) -> bool:
     return False
 
 
-def _highest_peaks(spectrum: Spectrum, most: int) -> tuple[Floats, Floats]:
-    mz, height = spectrum.peaks()
-    if spectrum.is_profile:
+def _highest_peaks(spectra: Spectra, row: int, most: int) -> tuple[Floats, Floats]:
+    mz, height = spectra.peaks(row)
+    if spectra.is_profile[row]:
         mz, height = _centroids(mz, height.astype(float))
     if len(mz) <= most:
         return mz, height

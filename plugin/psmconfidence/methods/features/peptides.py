@@ -71,6 +71,10 @@ class Peptides:
 
     def masses(self) -> Floats:
         """Neutral and monoisotopic; NaN with an unknown residue or modification."""
+        return self._masses
+
+    @cached_property
+    def _masses(self) -> Floats:
         mass = np.bincount(self.owner, self.residue_masses, len(self.plain)) + water()
         return np.where(self.plain.lengths > 0, mass, np.nan)
 

@@ -14,6 +14,7 @@ from psmconfidence.methods.rescoring.label_fit import fit_linear, information, m
 from psmconfidence.table.arrays import Bools, Floats, Ints
 
 _FOLDS, _SPLITS = 4, 2
+_LARGE = 8000  # best hits
 _KNOTS = np.array([0.2, 0.4, 0.6, 0.8])
 _MOST_BENT, _MOST_PAIRED = 30, 5
 _BEND_RIDGE, _PAIR_RIDGE = 20.0, 10.0
@@ -21,7 +22,9 @@ _MANY_FEATURES = 25  # more say much the same, and their bends are held in more 
 
 
 def fit(task: Task) -> CrossFit:
-    return cross_fit(task, learn, _FOLDS, _SPLITS)
+    # A second split evens out the luck of the first, which a large search does not have.
+    splits = _SPLITS if task.winner.sum() <= _LARGE else 1
+    return cross_fit(task, learn, _FOLDS, splits)
 
 
 def learn(features: Features, is_decoy: Bools, _fdr: float) -> Model:

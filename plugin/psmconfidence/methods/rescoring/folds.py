@@ -17,10 +17,10 @@ from psmconfidence.methods.rescoring.interface import (
     Task,
 )
 from psmconfidence.table.arrays import Bools, Floats, Ints
-from psmconfidence.table.texts import combine
+from psmconfidence.table.texts import combine, find
 
 FOLDS = 3
-_MOST_TRAINING_ROWS = 60_000
+_MOST_TRAINING_ROWS = 30_000
 _FEWEST_OF_A_CLASS = 10
 _BATCH = 5000
 
@@ -81,9 +81,10 @@ def folds_of(task: Task, folds: int, split: int = 0) -> Ints:
 
 
 def _training_rows(task: Task, held_out: Ints) -> Ints:
-    unseen = ~np.isin(task.peptide, task.peptide[held_out[task.top[held_out]]])
     # The rows are in the order of a hash, so the first ones are a random sample.
-    rows = np.flatnonzero(task.winner & unseen)[:_MOST_TRAINING_ROWS]
+    rows = np.flatnonzero(task.winner)
+    seen = find(task.peptide[rows], task.peptide[held_out[task.top[held_out]]]) >= 0
+    rows = rows[~seen][:_MOST_TRAINING_ROWS]
     if np.bincount(task.is_decoy[rows], minlength=2).min() < _FEWEST_OF_A_CLASS:
         raise CannotLearnError("there are too few distinct target or decoy peptides to train on")
     return rows

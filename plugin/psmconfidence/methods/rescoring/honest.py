@@ -15,6 +15,7 @@ from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, starts_of_runs
 _SURE_RATE = 0.01
 _FALSE_BELOW = 0.8  # a quantile of the decoys
 _FEWEST_OF_A_CLASS = 20
+_MOST_TESTED = 30_000
 
 
 def best_of_each_peptide(search: Search, family: Keys, score: Floats) -> Ints:
@@ -33,6 +34,7 @@ def fair_decoy_share(is_decoy: Bools) -> float:
 def without_label_leaks(columns: Columns, hits: Hits) -> Columns:
     search = hits.search
     rows = best_of_each_peptide(search, hits.family, columns[SCORE])
+    rows = rows[:: len(rows) // _MOST_TESTED + 1]
     fair_share = fair_decoy_share(search.is_decoy[rows])
     # Among the worst there are no correct matches to hide an excess of decoys.
     samples = (rows, rows[: 3 * int(search.is_decoy[rows].sum()) // 2])

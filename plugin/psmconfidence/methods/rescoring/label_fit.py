@@ -78,7 +78,9 @@ def maximise(design: Floats, is_decoy: Bools, ratio: float, ridge: Floats, start
         # Most PSMs are plainly right or wrong and add nothing to the curvature.
         curvature = information(log_odds, ratio)
         rows = np.flatnonzero(curvature > 1e-4)
-        scaled = design[rows] * np.sqrt(curvature[rows, None])
+        # Single precision halves the time, and only the step's direction depends on it.
+        scaled = design[rows].astype(np.float32)
+        scaled *= np.sqrt(curvature[rows, None], dtype=np.float32)
         step = np.linalg.solve(scaled.T @ scaled + np.diag(ridge), gradient)
         change = design @ step
         for _ in range(_MAX_HALVINGS):

@@ -63,9 +63,9 @@ class Batch:
         neutral = np.column_stack([self.before + gained, self.after + water() - lost])
         return np.hstack([neutral, neutral / 2]) + PROTON
 
-    def nearest(self, mz: Floats) -> tuple[Ints, Floats]:
-        """For m/z values with one row a bond, the nearest peak, and how far above them it is."""
-        wanted = self.hit[:, None] * _SPAN + mz.clip(1, _HIGHEST_MZ - 1)
+    def nearest(self, mz: Floats, hit: Ints) -> tuple[Ints, Floats]:
+        """The nearest peak in the hit's spectrum, and how far above the m/z it is."""
+        wanted = hit * _SPAN + mz.clip(1, _HIGHEST_MZ - 1)
         right = np.searchsorted(self._fenced, wanted)
         above, below = self._fenced[right] - wanted, self._fenced[right - 1] - wanted
         is_left = -below < above

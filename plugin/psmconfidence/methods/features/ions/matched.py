@@ -19,8 +19,9 @@ from psmconfidence.settings import SpectraFiles
 from psmconfidence.table.arrays import Floats, Ints, offsets_of, ranges
 
 _MOST_PEAKS = 200
-_BATCH = 1000
-_HITS_FOR_TOLERANCE = (30, 1000)
+_LOSSES = ("NH3", "H2O", "CO")
+_BATCH = 300  # its peaks stay in the processor's cache
+_HITS_FOR_TOLERANCE = (30, 500)
 _LEAST_EXCESS = 0.05  # of matched fragments over chance; real spectra have over 0.2
 _TOLERATED_LACK = 0.01
 
@@ -113,9 +114,9 @@ def _check_fragments(tolerance: Tolerance, scans: Scans, searched: str) -> None:
 
 
 def _fill(ions: Ions, rows: Ints, batch: Batch, tolerance: Tolerance) -> None:
-    def look_up(mz: Floats) -> tuple[Ints, Floats]:
+    def look_up(mz: Floats, hit: Ints) -> tuple[Ints, Floats]:
         """Without a match, the peak is -1."""
-        peak, error = batch.nearest(mz)
+        peak, error = batch.nearest(mz, hit)
         error = tolerance.scaled(error, mz)
         return np.where(np.abs(error) <= 1, peak, -1), error
 
@@ -123,7 +124,7 @@ def _fill(ions: Ions, rows: Ints, batch: Batch, tolerance: Tolerance) -> None:
     np.maximum.at(highest, batch.peak_hit, batch.height)
     height = np.append(batch.height / highest[batch.peak_hit], 0.0)
     mz, bonds = batch.fragments(tolerance.series), ions.bonds_of(rows)
-    peak, error = look_up(mz)
+    peak, error = look_up(mz, batch.hit[:, None])
     ions.height[bonds], ions.error[bonds] = height[peak], np.where(peak >= 0, error, 0)
     ions.peaks[rows] = np.bincount(batch.peak_hit, minlength=len(rows))
 
@@ -132,7 +133,8 @@ def _fill(ions: Ions, rows: Ints, batch: Batch, tolerance: Tolerance) -> None:
     is_explained[peak] = True
     ions.explained[rows] = np.bincount(batch.peak_hit, root * is_explained[:-1], len(rows)) / total
     # A loss or an isotope counts only beside its fragment.
-    for shift in (ISOTOPE_SPACING, -formula_mass("H2O"), -formula_mass("NH3"), -formula_mass("CO")):
-        is_explained[look_up(mz[:, :2] + shift)[0][peak[:, :2] >= 0]] = True
+    bond, ion = np.nonzero(peak[:, :2] >= 0)
+    shifts = np.array([ISOTOPE_SPACING, *(-formula_mass(loss) for loss in _LOSSES)])
+    is_explained[look_up(mz[bond, ion, None] + shifts, batch.hit[bond, None])[0]] = True
     explained = np.bincount(batch.peak_hit, root * is_explained[:-1], len(rows))
     ions.explained_with_losses[rows] = explained / total

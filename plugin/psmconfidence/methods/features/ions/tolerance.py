@@ -54,7 +54,7 @@ def fit_tolerance(batch: Batch) -> Tolerance:
     for series in SERIES:
         mz = batch.fragments(series)[:, :2]
         moved = np.hstack([mz + shift for shift in _SHIFTS])
-        errors, chance_errors = batch.nearest(mz)[1], batch.nearest(moved)[1]
+        errors, chance_errors = (batch.nearest(own, batch.hit[:, None])[1] for own in (mz, moved))
         for is_relative in (False, True):
             error = _at_reference(errors, mz, is_relative).ravel()
             offset = _mode(error)
