@@ -1,6 +1,6 @@
 """Stream the spectra of an mzML file.
 
-Our own XML scan takes a fraction of the time of a pyopenms consumer, decodes only the peaks that are
+Our own XML scan takes under half the time of a pyopenms consumer, decodes only the peaks that are
 asked for, and leaves the terminal to the progress bar.
 """
 
