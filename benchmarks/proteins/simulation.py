@@ -68,6 +68,7 @@ def real_rates(psms, correct, **options):
     """For each strategy: PSMs, their real FDR, proteins, and theirs."""
     settings = Settings(**options)
     proteins = flag(psms, **options).proteins
+    correct = correct[np.argsort(psms.columns["hyperscore"])]  # the order of the gather
     evidence, ranking = proteins.evidence, proteins.ranking
     is_true = np.bincount(ranking.hit_group[correct], minlength=len(ranking.strength)) > 0
     cuts = Cuts(offset=0 if settings.decoy_no_plus_one else 1)

@@ -60,6 +60,7 @@ class ProteinSettings(RateSettings):
     protein_score: str = ""
     protein_picked: bool = False
     protein_count_shared: bool = False
+    protein_classic: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

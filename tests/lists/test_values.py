@@ -63,7 +63,15 @@ def test_a_protein_doubt_is_the_verdict_everywhere(tmp_path, kind, tool):
         tmp_path / "a.html",
         tmp_path / "a_mqc.json",
     )
-    options = ("-protein:count_shared", "-out_report", page, "-out_multiqc", table)
+    options = (
+        "-protein:count_shared",
+        "-protein_fdr",
+        0.05,
+        "-out_report",
+        page,
+        "-out_multiqc",
+        table,
+    )
     done = annotate(source, tmp_path, *options, tool=tool)
     assert "no confident peptide but those of better proteins" in done.summary["doubts"][0]
     assert done.summary["verdict"] == done.summary["proteins_first"]["verdict"] == "doubtful"
@@ -74,4 +82,4 @@ def test_a_protein_doubt_is_the_verdict_everywhere(tmp_path, kind, tool):
     ]
     record = next(tree(done.out).iter("SearchParameters", "{*}AdditionalSearchParams"))
     assert params(record)[f"{tool.name}:verdict"] == "doubtful"
-    annotate(source, tmp_path, options[0], "-fail_on_doubt", tool=tool, name="none", expect=11)
+    annotate(source, tmp_path, *options[:3], "-fail_on_doubt", tool=tool, name="none", expect=11)

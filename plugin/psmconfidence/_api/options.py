@@ -40,6 +40,7 @@ class Options(TypedDict, total=False):
     filter_list: str
     group_by: str | Sequence[str]
     group_pattern: str
+    protein_classic: bool
 
 
 _KEYWORDS = {

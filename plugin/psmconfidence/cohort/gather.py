@@ -37,10 +37,11 @@ class Experiment:
     files: list[FileState]
     best: BestHits  # file after file
     proteins_first_q_value: Floats
-    proteins: Proteins | None  # over the PSMs that are used; None if there are none
+    proteins: Proteins | None  # over the PSMs that are used, worst first; None if there are none
     trust: Trust
     scores: list[str]
     decoy_marker: str
+    has_common_doubts: bool
     notes: Notes
 
 
@@ -50,30 +51,32 @@ def gather(pool: Pool, settings: Settings) -> Experiment:
     decoys = find_decoys(peptides, settings, Notes())
     is_decoy = (decoys.label == DECOY)[pool.peptide]
     trust = judge_runs(pool, is_decoy, notes)
-    used = trust.is_used[pool.run]
+    used, doubts_of_runs = trust.is_used[pool.run], len(notes.doubts)
     names = list(dict.fromkeys(scale.name for scale in pool.scales))
     if len(names) > 1:
         notes.warn(
             f"The input holds {len(names)} types of score ({', '.join(names)}), which meet as PEPs."
         )
     proteins, (pep, q_value, peptide_q_value) = None, np.ones((3, 0))
+    rows = pool.run[:0]
     if (used & ~is_decoy).any():
-        rows: Ints | slice = slice(None) if used.all() else np.flatnonzero(used)
-        matches = _ordered(pool, rows, is_decoy[rows], trust, notes)
+        rows = np.flatnonzero(used).astype(np.int32)
+        matches = _ordered(pool, slice(None) if used.all() else rows, is_decoy[rows], trust, notes)
+        # Sorted once, the PSMs are quick to count and to look up.
+        order = np.argsort(matches.score)
+        matches = Matches(matches.hit[order], matches.score[order], matches.pep[order])
+        rows = rows[order]
+        del order
         offset = settings.decoy_offset if trust.uses_decoys else None
         pep, (q_value, peptide_q_value) = (
             matches.pep,
             _q_values(peptides, matches, is_decoy[rows], offset),
         )
         proteins = _flag(peptides, decoys, matches, q_value, trust.uses_decoys, settings, notes)
-    else:
-        used[:] = False
 
     def spread(column: np.ndarray, others: object) -> np.ndarray:
-        if used.all():
-            return column
         whole = np.full(len(used), others, column.dtype)
-        whole[used] = column
+        whole[rows] = column
         return whole
 
     best = BestHits(
@@ -94,7 +97,15 @@ def gather(pool: Pool, settings: Settings) -> Experiment:
     markers = dict.fromkeys(file.decoy_marker for file in pool.files if file.hits)
     after_cut = spread(proteins.q_value if proteins else pep, 1)
     return Experiment(
-        pool.files, best, after_cut, proteins, trust, names, max(markers, key=len), notes
+        pool.files,
+        best,
+        after_cut,
+        proteins,
+        trust,
+        names,
+        max(markers, key=len),
+        len(notes.doubts) > doubts_of_runs,
+        notes,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from psmconfidence.cohort.evidence import FileEvidence, RunState, peptide_psms
 from psmconfidence.cohort.file_score import Scale
 from psmconfidence.cohort.order import unit_key
 from psmconfidence.notes import Notes
-from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of
+from psmconfidence.table.arrays import Floats, Ints, Keys, distinct, starts_of_runs
 from psmconfidence.table.psms import (
     Psms,
     Run,
@@ -23,7 +24,7 @@ from psmconfidence.table.psms import (
 from psmconfidence.table.texts import Texts, combine
 
 # Files are merged in batches of this many PSMs, so that a peptide's text is held only once.
-_BATCH = 2_000_000
+_BATCH = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -55,39 +56,47 @@ class Pool:
 
 @dataclass
 class _Peptides:
-    """Distinct peptides, and what has come in since they were last merged."""
+    """Distinct peptides, then what has come in since they were last merged."""
 
     accessions: dict[str, int] = field(default_factory=dict)
+    count: int = 0
     keys: list[Keys] = field(default_factory=list)
     sequences: list[Texts] = field(default_factory=list)
     labels: list[Ints] = field(default_factory=list)
-    link_keys: list[Keys] = field(default_factory=list)
+    link_rows: list[Ints] = field(default_factory=list)
     link_proteins: list[Ints] = field(default_factory=list)
+    of_psms: list[Ints] = field(default_factory=list)
 
-    def add(self, psms: Psms, keys: Keys) -> Ints:
+    def add(self, psms: Psms) -> Ints:
         """Gives the numbers of the table's proteins."""
         known = self.accessions
-        numbers = np.array(
-            [known.setdefault(name, len(known)) for name in psms.accessions], np.int32
-        )
-        self.keys.append(keys)
+        numbers = np.fromiter(map(known.get, psms.accessions, repeat(-1)), np.int32)
+        for row in np.flatnonzero(numbers < 0).tolist():
+            numbers[row] = known.setdefault(psms.accessions[row], len(known))
+        self.keys.append(combine(psms.sequence_key, psms.label))
         self.sequences.append(psms.sequence)
         self.labels.append(psms.label)
-        self.link_keys.append(keys[psms.link_hit])
+        self.link_rows.append(psms.link_hit + self.count)
         self.link_proteins.append(numbers[psms.link_protein])
-        if sum(map(len, self.keys[1:])) > max(_BATCH, len(self.keys[0])):
+        self.of_psms.append(np.arange(self.count, self.count + len(psms), dtype=np.int32))
+        self.count += len(psms)
+        if self.count > 2 * len(self.keys[0]) + _BATCH:
             self.merge()
         return numbers
 
-    def merge(self) -> tuple[Ints, Ints]:
-        """Gives the links."""
-        keys, first = np.unique(np.concatenate(self.keys), return_index=True)
-        self.keys, self.labels = [keys], [np.concatenate(self.labels)[first]]
+    def merge(self) -> None:
+        keys = np.concatenate(self.keys)
+        order, row = np.argsort(keys), np.empty(len(keys), np.int32)
+        opens = starts_of_runs(keys[order])
+        row[order], first = np.cumsum(opens, dtype=np.int32) - 1, order[opens]
+        self.count, self.keys = len(first), [keys[first]]
+        self.labels = [np.concatenate(self.labels)[first]]
         self.sequences = [Texts.concatenate(self.sequences)[first].compact()]
-        rows = _places(np.concatenate(self.link_keys), keys)
-        links = distinct_links(rows, np.concatenate(self.link_proteins), len(self.accessions))
-        self.link_keys, self.link_proteins = [keys[links[0]]], [links[1]]
-        return links
+        self.of_psms = [row[np.concatenate(self.of_psms)]]
+        size = max(len(self.accessions), 1)
+        pairs = row[np.concatenate(self.link_rows)].astype(np.int64) * size
+        rows, proteins = np.divmod(distinct(pairs + np.concatenate(self.link_proteins)), size)
+        self.link_rows, self.link_proteins = [rows.astype(np.int32)], [proteins.astype(np.int32)]
 
 
 def pool(evidence: Iterable[FileEvidence]) -> Pool:
@@ -96,15 +105,13 @@ def pool(evidence: Iterable[FileEvidence]) -> Pool:
     units: dict[tuple[Scale, int], int] = {}
     peptides, proteins = _Peptides(), _Proteins()
     columns: dict[str, list[np.ndarray]] = {
-        name: [] for name in ("key", "run", "unit", "raw_score", "score", "pep")
+        name: [] for name in ("run", "unit", "raw_score", "score", "pep")
     }
     for number, one in enumerate(evidence):
-        keys = combine(one.psms.sequence_key, one.psms.label)
-        proteins.add(one.psms, peptides.add(one.psms, keys))
+        proteins.add(one.psms, peptides.add(one.psms))
         codes = [units.setdefault(unit_key(scale, number), len(units)) for scale in one.scales]
         unit = np.array(codes, np.int32)[one.scale]
         parts: tuple[np.ndarray, ...] = (
-            keys,
             one.run + len(runs),
             unit,
             one.raw_score,
@@ -119,7 +126,7 @@ def pool(evidence: Iterable[FileEvidence]) -> Pool:
             FileState(
                 one.file,
                 one.fingerprint,
-                len(keys),
+                len(one.psms),
                 one.spectra,
                 one.hits,
                 one.notes,
@@ -127,7 +134,8 @@ def pool(evidence: Iterable[FileEvidence]) -> Pool:
                 one.decoy_marker,
             )
         )
-    link_hit, link_protein = peptides.merge()
+    peptides.merge()
+    (link_hit,), (link_protein,) = peptides.link_rows, peptides.link_proteins
     accessions, place = number_proteins(list(peptides.accessions))
     order = np.argsort(place)
     table = peptide_psms(
@@ -140,15 +148,12 @@ def pool(evidence: Iterable[FileEvidence]) -> Pool:
         protein_columns={name: column[order] for name, column in proteins.columns.items()},
         descriptions=proteins.descriptions,
     )
-    peptide = np.concatenate(
-        [_places(keys, peptides.keys[0]) for keys in _batches(columns.pop("key"))]
-    )
     return Pool(
         files,
         states,
         [scale for scale, _ in units],
         replace(concatenate([table]), runs=runs),
-        peptide,
+        peptides.of_psms[0],
         *(np.concatenate(columns.pop(name)) for name in list(columns)),
     )
 
@@ -171,15 +176,3 @@ class _Proteins:
         self.label = merge_labels(rows, np.append(self.label, psms.protein_label), count)
         self.names |= psms.parameter_names
         self.descriptions |= psms.descriptions
-
-
-def _batches(parts: list[Keys]) -> Iterable[Keys]:
-    batch = offsets_of(np.array([len(part) for part in parts]))[:-1] // _BATCH
-    for number in np.unique(batch):
-        yield np.concatenate([parts[place] for place in np.flatnonzero(batch == number)])
-
-
-def _places(wanted: Keys, ordered: Keys) -> Ints:
-    order, places = np.argsort(wanted), np.empty(len(wanted), np.int32)
-    places[order] = np.searchsorted(ordered, wanted[order])
-    return places

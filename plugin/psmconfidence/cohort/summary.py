@@ -33,8 +33,11 @@ def summarise(experiment: Experiment, protein_fdr: float) -> dict[str, Any]:
     notes, best, files = experiment.notes, experiment.best, experiment.files
     proteins = experiment.proteins.summary if experiment.proteins else _NO_PROTEINS
     doubted = {file.file for file in files if file.notes.doubts or file.failure}
+    # A doubt that no single run accounts for is one of all runs.
     verdicts = [
-        "ok" if is_used and run.file not in doubted else "doubtful"
+        "ok"
+        if is_used and run.file not in doubted and not experiment.has_common_doubts
+        else "doubtful"
         for run, is_used in zip(best.psms.runs, experiment.trust.is_used, strict=True)
     ]
     return {

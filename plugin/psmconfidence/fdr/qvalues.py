@@ -27,7 +27,8 @@ class QValueCurve:
     def at(self, scores: Floats) -> Floats:
         """A score between two thresholds takes the lower one's q-value; NaN stays NaN."""
         # A long table is searched several times as fast in the order of the scores.
-        order = np.argsort(scores) if len(self.thresholds) > _CACHED else slice(None)
+        in_order = len(self.thresholds) <= _CACHED or (scores[1:] >= scores[:-1]).all()
+        order = slice(None) if in_order else np.argsort(scores)
         q_values = np.empty(len(scores))
         q_values[order] = np.append(1.0, self.q_values)[
             self.thresholds.searchsorted(scores[order], "right")

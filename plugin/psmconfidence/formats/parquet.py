@@ -25,7 +25,12 @@ def writing(
     outputs: Outputs, path: str, kind: str, schema: pa.Schema, about: Mapping[str, Any]
 ) -> Iterator[pq.ParquetWriter]:
     header = {"kind": kind, "format_version": FORMAT_VERSION, "version": VERSION, **about}
-    with outputs.open(path) as file, pq.ParquetWriter(file, schema, compression="zstd") as writer:
+    with (
+        outputs.open(path) as file,
+        pq.ParquetWriter(
+            file, schema, compression="zstd", use_dictionary=False, write_statistics=False
+        ) as writer,
+    ):
         yield writer
         writer.add_key_value_metadata({_KEY: json.dumps(plain(header))})
 

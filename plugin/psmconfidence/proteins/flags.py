@@ -10,7 +10,7 @@ from psmconfidence.formats.document import ProteinValues
 from psmconfidence.notes import Notes
 from psmconfidence.proteins import checks
 from psmconfidence.proteins.decoy_free import proteins_first_from_peps
-from psmconfidence.proteins.merits import CONFIDENT_Q_VALUE, merit_for
+from psmconfidence.proteins.merits import CONFIDENT_Q_VALUE, merit_for, peptide_peps
 from psmconfidence.proteins.proteins_first import Cuts, ProteinsFirstResult, proteins_first
 from psmconfidence.proteins.ranking import Evidence, Matches, Ranking, rank_proteins
 from psmconfidence.proteins.short_lists import Tails
@@ -20,6 +20,10 @@ from psmconfidence.settings import ProteinSettings
 from psmconfidence.table import fields
 from psmconfidence.table.arrays import Bools, Floats, Ints
 from psmconfidence.table.psms import DECOY, Psms
+
+# From this many best hits on, chance matches reach most proteins. Peptides are then weighed by
+# their own PEPs, and the picked estimate is used; benchmarks/cohort measures both.
+_LARGE_COHORT = 200_000
 
 
 @dataclass(frozen=True)
@@ -100,8 +104,12 @@ def flag_with_decoys(
             * settings.protein_picked
         )
     offset = settings.decoy_offset
-    cuts = Cuts(settings.protein_fdr, settings.psm_fdr, offset, settings.protein_picked and paired)
-    merit, ranked_by = merit_for(psms, evidence, values, settings, notes)
+    size = len(matches.hit) if matches else int(evidence.counted.sum())
+    is_large = size >= _LARGE_COHORT and not settings.protein_classic
+    picked = (settings.protein_picked or is_large) and paired
+    cuts = Cuts(settings.protein_fdr, settings.psm_fdr, offset, picked)
+    weights = values | {fields.PEP: peptide_peps(evidence)} if is_large else values
+    merit, ranked_by = merit_for(psms, evidence, weights, settings, notes)
     confident = evidence.counted & (values[fields.Q_VALUE] <= CONFIDENT_Q_VALUE)
     ranking = rank_proteins(evidence, confident, merit, not settings.protein_count_shared)
     decoy_psms = (

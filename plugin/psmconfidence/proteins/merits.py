@@ -3,6 +3,8 @@
 import numpy as np
 
 from psmconfidence.errors import BadParameterError, UnsuitableDataError
+from psmconfidence.fdr.competition import best_per_peptide
+from psmconfidence.fdr.decoy_pep import fit_decoy_pep
 from psmconfidence.notes import Notes
 from psmconfidence.proteins.ranking import Evidence, Merit, PeptideMerit
 from psmconfidence.settings import PROTEIN_RANKINGS, ProteinSettings
@@ -45,6 +47,18 @@ def merit_for(
     plain = np.zeros(len(example), np.int64)
     plain[example >= 0] = plain_peptides(psms.sequence[example[example >= 0]])
     return PeptideMerit(np.where(weighty, weight, 0.0), plain[psms.peptide]), ranking
+
+
+def peptide_peps(evidence: Evidence) -> Floats:
+    """The PEP that each hit's score has among the best PSMs of the peptides.
+
+    True peptides recur and false ones scatter, so in a large cohort it is far above the PSM's.
+    """
+    counted = evidence.counted
+    best, is_decoy = best_per_peptide(
+        evidence.peptide[counted], evidence.score[counted], evidence.is_decoy[counted]
+    )
+    return fit_decoy_pep(best[~is_decoy], best[is_decoy]).at(evidence.score)
 
 
 def plain_peptides(sequences: Texts) -> np.ndarray:

@@ -144,7 +144,13 @@ PROTEINS = (
         "protein:picked",
         "bool",
         "Count only the better of each target protein and its decoy. Gains proteins when much of"
-        " the database is in the sample.",
+        " the database is in the sample. The default from 200,000 best hits on.",
+    ),
+    Parameter(
+        "protein:classic",
+        "bool",
+        "Treat 200,000 best hits or more like fewer: no picking, and no peptide-level weights.",
+        advanced=True,
     ),
     Parameter(
         "protein:count_shared",

@@ -6,7 +6,7 @@ import numpy as np
 
 from psmconfidence.table.texts import Texts
 
-_FORMULA_STARTS = "=+-@\t\r"
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @dataclass(frozen=True)
@@ -17,23 +17,20 @@ class Dialect:
     def of(path: str) -> "Dialect":
         return Dialect("," if path.lower().removesuffix(".gz").endswith(".csv") else "\t")
 
-    @property
-    def _special(self) -> str:
-        return f'"\t\n\r{self.delimiter}'
-
     def cell(self, text: str) -> str:
         """Text that stays one cell, and that no spreadsheet runs as a formula."""
-        if text.startswith(tuple(_FORMULA_STARTS)):
+        if text.startswith(_FORMULA_STARTS):
             text = "'" + text
         text = text.encode(errors="backslashreplace").decode()
-        if any(letter in text for letter in self._special):
+        if '"' in text or "\t" in text or "\n" in text or "\r" in text or self.delimiter in text:
             return '"' + text.replace('"', '""') + '"'
         return text
 
     def cells(self, texts: Texts) -> list[bytes]:
         packed = texts.compact()
         special, risky = (
-            np.isin(np.arange(256), list(s.encode())) for s in (self._special, _FORMULA_STARTS)
+            np.isin(np.arange(256), list(s.encode()))
+            for s in (f'"\t\n\r{self.delimiter}', "".join(_FORMULA_STARTS))
         )
         if special[packed.data].any() or risky[packed.data[packed.starts]].any():
             return [self.cell(text).encode() for text in packed.tolist()]
