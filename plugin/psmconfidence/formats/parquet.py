@@ -28,7 +28,11 @@ def writing(
     with (
         outputs.open(path) as file,
         pq.ParquetWriter(
-            file, schema, compression="zstd", use_dictionary=False, write_statistics=False
+            file,
+            schema,
+            compression="zstd",
+            use_dictionary=[name for name in schema.names if name.endswith("q_value")],
+            write_statistics=False,
         ) as writer,
     ):
         yield writer

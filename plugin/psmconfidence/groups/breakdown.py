@@ -35,6 +35,7 @@ def fdr_by_class(
             if row["false_psms"] > allowed + _STANDARD_ERRORS * np.sqrt(allowed + 1):
                 notes.warn(
                     f"The FDR is about {row['fdr']:.1%} among the {row['accepted_psms']} accepted"
-                    f" PSMs of {by} {row['class']}. If you report them apart, give -group:by {by}."
+                    f" PSMs in the {by} class '{row['class']}'. If you"
+                    f" report them apart, give -group:by {by}."
                 )
     return breakdown

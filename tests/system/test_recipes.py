@@ -1,0 +1,129 @@
+"""The recipes of the manual, each through the program that takes its result."""
+
+import csv
+import gzip
+import subprocess
+
+import pyopenms
+import pytest
+from pyteomics import mzid, mztab
+
+from psmconfidence.table import fields
+from support.manual import blocks, type_in
+from support.psi_rules import semantic_errors
+from support.running import annotate, schema_errors, tree
+
+ABSENT = "_SORC5"  # the organism that is not in the example's sample
+
+
+def topp(need, folder, tool, *arguments):
+    done = subprocess.run(
+        [need(tool), *map(str, arguments)], cwd=folder, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def proteins_in(path):
+    return [hit.get("accession") for hit in tree(path).iter("ProteinHit")]
+
+
+def test_tables_for_a_spreadsheet(tmp_path):
+    said = type_in(blocks("docs/lists.md", "Tables for a spreadsheet"), tmp_path)
+    passing = {}
+    for name in ("psms", "peptides", "proteins"):
+        with open(tmp_path / f"{name}.csv", newline="") as file:
+            passing[name] = [row for row in csv.DictReader(file) if row["passes"] == "true"]
+    assert (
+        f": {len(passing['psms'])} of 1120 target PSMs, {len(passing['peptides'])} peptides" in said
+    )
+    assert f" {len(passing['proteins'])} protein groups" in said
+    assert passing["proteins"][0]["protein"] == "P02769|ALBU_BOVIN"
+    assert not any(ABSENT in row["members"] for row in passing["proteins"])
+
+
+def test_a_file_for_pride(tmp_path):
+    said = type_in(blocks("docs/lists.md", "A file for PRIDE"), tmp_path)
+    path = tmp_path / "submission.mzid"
+    assert (schema_errors(path), semantic_errors(path)) == ([], set())
+    with mzid.read(str(path)) as spectra:
+        items = [
+            item
+            for one in spectra
+            for item in one["SpectrumIdentificationItem"]
+            if item["passThreshold"]
+        ]
+    assert f"PSM FDR: {len(items)} PSMs" in said
+    assert len(items) > 100
+    assert not any(all(e["isDecoy"] for e in item["PeptideEvidenceRef"]) for item in items)
+    rows = mztab.MzTab(
+        str(tmp_path / "submission.mzTab"), table_format="dict"
+    ).spectrum_match_table["rows"]
+    assert sum(row["opt_global_passes"] for row in rows) == len(items)
+    assert len(pyopenms.FileHandler().loadIdentifications(str(path))[1]) > 1000
+
+
+def test_in_place_of_the_two_error_rate_tools(need, tmp_path):
+    need("IDFilter")
+    heading = "In place of IDPosteriorErrorProbability and FalseDiscoveryRate"
+    type_in(blocks("docs/openms.md", heading), tmp_path)
+    names = set(proteins_in(tmp_path / "filtered.idXML"))
+    assert "P02769|ALBU_BOVIN" in names
+    assert not any(ABSENT in name or "DECOY" in name for name in names)
+    assert (tmp_path / "result.mzTab").read_text().count("\nPSM\t") >= 100
+
+
+def test_in_place_of_percolator_adapter(need, tmp_path):
+    need("IDFilter")
+    type_in(blocks("docs/openms.md", "In place of PercolatorAdapter"), tmp_path)
+    root = tree(tmp_path / "confident.idXML")
+    names = {hit.get("id"): hit.get("accession") for hit in root.iter("ProteinHit")}
+    false = [
+        all(ABSENT in names[ref] for ref in hit.get("protein_refs").split())
+        for hit in root.iter("PeptideHit")
+    ]
+    assert len(false) > 130
+    assert sum(false) <= 0.1 * len(false)
+
+
+@pytest.mark.parametrize("inferred", [False, True])
+def test_idfilter_keeps_a_true_protein_list(need, shared, tmp_path, inferred):
+    source = tmp_path / "search.idXML"
+    source.write_bytes(
+        gzip.decompress((shared / "data/searches/erwinia_comet.idXML.gz").read_bytes())
+    )
+    if inferred:
+        topp(need, tmp_path, "IDPosteriorErrorProbability", "-in", source, "-out", "pep.idXML")
+        topp(need, tmp_path, "Epifany", "-in", "pep.idXML", "-out", source)
+    done = annotate(source, tmp_path, *["-protein_score_type", "q-value"] * inferred)
+    topp(need, tmp_path, "IDFilter", "-in", done.out, "-out", "kept.idXML", "-score:prot", 0.01)
+    names = proteins_in(tmp_path / "kept.idXML")
+    assert len(names) >= 400
+    assert sum(name.startswith("rev") for name in names) <= 0.015 * len(names)
+    if not inferred:
+        topp(need, tmp_path, "MzTabExporter", "-in", "kept.idXML", "-out", "kept.mzTab")
+        rows = mztab.MzTab(str(tmp_path / "kept.mzTab"), table_format="dict").protein_table["rows"]
+        assert all(0 < row["best_search_engine_score[1]"] <= 0.01 for row in rows)
+        assert any(
+            row["opt_global_result_type"] == "indistinguishable_protein_group" for row in rows
+        )
+
+
+def test_idscoreswitcher_takes_each_value_and_no_lower_hit_passes(need, example, tmp_path):
+    scored = annotate(example, tmp_path, "-score_type", "keep", "-protein_score_type", "keep").out
+    switch = (
+        "IDScoreSwitcher",
+        "-in",
+        scored,
+        "-out",
+        "switched.idXML",
+        "-new_score_orientation",
+        "lower_better",
+    )
+    topp(need, tmp_path, *switch, "-new_score", fields.PROTEIN_Q_VALUE.name, "-proteins")
+    for entry in (entry for entry in fields.CONFIDENCE_FIELDS if entry.kind == "number"):
+        topp(need, tmp_path, *switch, "-new_score", entry.name)
+        spectra = list(tree(tmp_path / "switched.idXML").iter("PeptideIdentification"))
+        assert {spectrum.get("score_type") for spectrum in spectra} == {entry.name}
+        if entry.name.endswith("q-value"):
+            hits = (spectrum.findall("PeptideHit") for spectrum in spectra)
+            assert max(sum(float(hit.get("score")) < 1 for hit in listed) for listed in hits) == 1
