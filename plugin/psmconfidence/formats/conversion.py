@@ -12,12 +12,15 @@ from typing import Any
 
 import numpy as np
 
+from psmconfidence.errors import BadParameterError, InputUnreadableError
 from psmconfidence.formats.document import (
     Annotation,
     Document,
     Request,
+    TableDocument,
     annotation_of,
 )
+from psmconfidence.formats.idxml.from_table import write_idxml
 from psmconfidence.formats.openms import files as openms_files
 from psmconfidence.formats.openms.objects import Identifications, ObjectsDocument, read_objects
 from psmconfidence.formats.outputs import Outputs
@@ -30,6 +33,27 @@ _ROW_LINE = re.compile(
     rb'\s*<[uU]serParam [^>]*name="psmconfidence_row"[^>]* value="row(\d+)"/>\s*'
 )
 _REQUEST = Request(lambda _: False)
+
+
+def as_idxml(
+    document: TableDocument, annotation: Annotation, folder: str, path: str
+) -> tuple[Document, Annotation]:
+    """As `convert`, but without OpenMS."""
+    source, entry = document.source, FORMATS[document.format]
+    if os.path.exists(path) and os.path.samefile(path, source.path):
+        raise BadParameterError(
+            f"{path}: a {entry.name} file cannot be annotated in place. Name an idXML for -out."
+        )
+    whole = entry.read(source.path, Request(lambda _: True, details=True, descriptions=True))
+    assert isinstance(whole, TableDocument)
+    if whole.source != source:
+        raise InputUnreadableError(f"{source.path}: the file changed while it was being read")
+    plain = os.path.join(folder, "plain.idXML")
+    with open(plain, "wb") as file:
+        rows = write_idxml(whole, annotation, file)
+    converted = FORMATS["idXML"].read(plain, replace(_REQUEST, threads=annotation.threads))
+    proteins = annotation.proteins and annotation.proteins.covering(converted.psms.accessions)
+    return converted, replace(annotation_of(annotation, rows), proteins=proteins)
 
 
 def convert(
@@ -71,8 +95,10 @@ def _numbered(document: Document, annotation: Annotation, folder: str) -> Identi
         document.annotate(numbering)
         return document.objects
     numbered = os.path.join(folder, f"numbered.{document.format}")
+    write = FORMATS[document.format].write
+    assert write
     with Outputs() as outputs:
-        FORMATS[document.format].write(document, numbering, numbered, outputs, None)
+        write(document, numbering, numbered, outputs, None)
     return openms_files.load(numbered, document.source.path)
 
 

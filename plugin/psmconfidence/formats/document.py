@@ -1,6 +1,6 @@
 """What a reader is asked for, and what a writer is given."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
@@ -114,6 +114,17 @@ class Document(Protocol):
 
     @property
     def psms(self) -> Psms: ...
+
+
+@dataclass(frozen=True)
+class TableDocument:
+    """A file that is only read. Its annotated form is idXML, written from the table."""
+
+    source: Source
+    format: str
+    psms: Psms
+    # One entry a run: attributes and parameters of idXML's SearchParameters.
+    search_parameters: Sequence[Mapping[str, str]] = ()
 
 
 def annotation_of(annotation: Annotation, rows: Ints | slice) -> Annotation:

@@ -5,8 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
-from psmconfidence.formats.conversion import convert
-from psmconfidence.formats.document import Annotation, Document, Request, annotation_of
+from psmconfidence.formats.conversion import as_idxml, convert
+from psmconfidence.formats.document import (
+    Annotation,
+    Document,
+    Request,
+    TableDocument,
+    annotation_of,
+)
 from psmconfidence.formats.openms.files import scratch_folder
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.registry import FORMATS, format_by_name, read_document
@@ -67,8 +73,11 @@ def _write_document(
     warn: Callable[[str], None],
 ) -> None:
     """A suffix of another format than the document's asks for a conversion."""
-    wanted = format_by_name(path) or FORMATS[document.format]
     with ExitStack() as cleanup:
+        if isinstance(document, TableDocument):
+            folder = cleanup.enter_context(scratch_folder(path))
+            document, annotation = as_idxml(document, annotation, folder, path)
+        wanted = format_by_name(path) or FORMATS[document.format]
         if wanted.name != document.format:
             warn(
                 f"{path} was converted from {document.format} by OpenMS. It holds every PSM, but a"
@@ -78,4 +87,5 @@ def _write_document(
             document, annotation = convert(document, annotation, wanted.name, folder, path)
         for warning in wanted.warnings(document, annotation):
             warn(warning)
+        assert wanted.write
         wanted.write(document, annotation, path, outputs, progress)

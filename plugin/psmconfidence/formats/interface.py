@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from psmconfidence.formats.document import Annotation, Document, Request
+from psmconfidence.formats.document import Annotation, Document, Request, TableDocument
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.source import Progress, Source
 from psmconfidence.formats.xml.splice import Edit, write_spliced
@@ -24,12 +24,27 @@ class Format:
     suffixes: tuple[str, ...]  # in lower case; they choose the format of an output
     recognises: Callable[[str], bool]  # given the path of an input
     read: Callable[[str, Request], Document]
-    # Takes a document that `read` gave, and the path of the output.
-    write: Callable[[Any, Annotation, str, Outputs, Progress], None]
+    # Takes a document that `read` gave, and the path of the output. None if it is only read.
+    write: Callable[[Any, Annotation, str, Outputs, Progress], None] | None
     # Fails before the work if the path cannot be written.
     stage: Callable[[Outputs, str], object] = Outputs.stage
     # What the user has to know of the output for this document.
     warnings: Warnings = _no_warnings
+
+
+def read_only_format(
+    name: str,
+    suffixes: tuple[str, ...],
+    recognises: Callable[[Source], bool],
+    read: Callable[[Source, Request], TableDocument],
+) -> Format:
+    return Format(
+        name,
+        suffixes,
+        lambda path: recognises(Source.open(path)),
+        lambda path, request: read(Source.open(path), request),
+        None,
+    )
 
 
 def xml_format(

@@ -175,6 +175,13 @@ def _detected(
         return main
     if main in present and main not in known and settings.score_direction != "auto":
         return main
+    if main in present and run.score_was_measured:
+        notes.warn(
+            f"{run.file}: no column has the name of a known search score. '{main}' was taken, with"
+            f" {'higher' if run.higher_is_better else 'lower'} as better, because it puts the most"
+            " targets before the decoys. Choose another with -score."
+        )
+        return main
     enough = _ENOUGH_COVERAGE * max((coverage[key] for key in known), default=0)
     usable = [key for key in known if coverage[key] >= enough]
     key = min(usable, key=lambda key: (known[key].preference, key), default=None)

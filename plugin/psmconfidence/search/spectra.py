@@ -17,6 +17,7 @@ from psmconfidence.table.texts import Texts, combine
 
 # Wide enough for two writers' rounding.
 _SAME_SECONDS, _SAME_MZ = 0.5, 0.02
+_SAME_EXACT_MZ = 0.002  # one writer's, after division by the charge
 # One measured m/z is printed alike each time. Values this close but unequal are the peptides' own.
 _PRINTED_ALIKE, _MANY_NEAR_MISSES = 1.5e-4, 0.1
 # Of two independent entries, one is a target and the other a decoy half of the time at most.
@@ -45,6 +46,7 @@ class _Entries:
     mz: Floats
     leads: Bools  # the file does not rank its best hit below another entry's
     is_decoy: Bools  # all of its hits are
+    is_exact: Bools  # its run says so of its precursors
 
 
 def find_spectra(
@@ -107,14 +109,18 @@ def _entries(psms: Psms, rows: Ints, label: Ints, chosen: Bools) -> _Entries:
 
     is_decoy = np.bincount(place, label != DECOY) == 0
     leads = ~(lowest("rank") > 1)
-    return _Entries(number, psms.spectrum_run[number], lowest("rt"), lowest("mz"), leads, is_decoy)
+    run = psms.spectrum_run[number]
+    is_exact = np.array([entry.exact_precursors for entry in psms.runs])[run]
+    return _Entries(number, run, lowest("rt"), lowest("mz"), leads, is_decoy, is_exact)
 
 
 def _join(entries: _Entries, key: Keys, files: str, notes: Notes) -> tuple[Ints, bool]:
     """A number for each spectrum, and whether the entries are halves of a separate search."""
     scan = _split(np.unique(key, return_inverse=True)[1], entries.rt, _SAME_SECONDS)
-    mz = entries.mz if _is_measured(scan, entries.mz) else np.full(len(scan), np.nan)
-    joined = _by_precursor(scan, mz, entries.leads)
+    exact = entries.is_exact
+    mz = np.where(exact | _is_measured(scan[~exact], entries.mz[~exact]), entries.mz, np.nan)
+    # Stretching the scale narrows the tolerance.
+    joined = _by_precursor(scan, mz * np.where(exact, _SAME_MZ / _SAME_EXACT_MZ, 1), entries.leads)
     leaders = np.bincount(joined, entries.leads)
     decoys = np.bincount(joined, entries.leads & entries.is_decoy)
     several = leaders > 1

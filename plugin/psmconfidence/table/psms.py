@@ -31,6 +31,8 @@ class Run:
     spectra_file: str = ""
     decoy_patterns: tuple[str, ...] = ()  # regular expressions that the file gives for decoys
     declares_decoys: bool = False  # it says that the database held some
+    score_was_measured: bool = False  # the main score is the column of a pin that did best
+    exact_precursors: bool = False  # as in a pin, where each measured mass is a spectrum
     # What PSMConfidence noted of its analysis of this run; empty if it noted nothing.
     findings: Mapping[str, str] = field(default_factory=dict, compare=False)
 

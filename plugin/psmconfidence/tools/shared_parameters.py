@@ -13,13 +13,13 @@ IN = Parameter(
     "Search results, plain or gzip.",
     required=True,
     is_list=True,
-    formats=_IDENTIFICATIONS,
+    formats=(*_IDENTIFICATIONS, "pin"),
 )
 OUT = Parameter(
     "out",
     "output-file",
     "The annotated files, one for each input. A name ending in .gz is packed. The suffix of"
-    " another format converts.",
+    " another format converts. pepXML and pin become idXML.",
     required=True,
     is_list=True,
     formats=_IDENTIFICATIONS,

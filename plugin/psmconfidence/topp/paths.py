@@ -10,7 +10,7 @@ from psmconfidence.topp.parameters import Options, Parameter, Tool
 # As in OpenMS, an unknown suffix passes but a known and wrong one does not.
 _KNOWN_SUFFIXES = frozenset(
     "idxml mzid idparquet mzml mzxml mgf mztab pepxml protxml featurexml consensusxml fasta"  # noqa: SIM905
-    " tsv csv json html".split()
+    " tsv csv json html pin".split()
 )
 # Formats that no tool here writes under that name. Such a name passes, with a warning.
 _PROMISES = {
@@ -18,7 +18,7 @@ _PROMISES = {
     "a document or picture": "pdf docx doc pptx rtf png jpg jpeg svg tif tiff",
     "a packing other than .gz": "zip bz2 xz zst 7z rar tar tgz lz4 gzip",
     "a binary table": "parquet feather arrow h5 hdf5 rds rdata pkl pickle npz sqlite db",
-    "another format": "pin pout sqt mzq mzqc msf pdresult dat oms yaml yml toml",
+    "another format": "pout sqt mzq mzqc msf pdresult dat oms yaml yml toml",
 }
 
 

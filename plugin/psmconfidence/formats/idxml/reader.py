@@ -13,6 +13,8 @@ from psmconfidence.formats.idxml.main_score import before_us, hide_own_values, s
 from psmconfidence.formats.idxml.protein_scores import protein_runs, score_columns
 from psmconfidence.formats.idxml.records import (
     DESCRIPTION,
+    EXACT_PRECURSORS,
+    MEASURED_SCORE,
     ORIGIN_PARAMS,
     RECORDS,
     Records,
@@ -179,6 +181,7 @@ def _runs(
     for number, merged, code in zip(*np.unravel_index(distinct, shape), strict=True):
         node = searches[number]
         used = parameters.get(node.get("search_parameters_ref"))
+        stated = {param.get("name") for param in used.children} if used else set()
         runs.append(
             Run(
                 source.path,
@@ -188,6 +191,8 @@ def _runs(
                 higher_is_better=types[code][1],
                 enzyme=used.get("enzyme") if used else "",
                 findings=findings_in(used or node),
+                score_was_measured=MEASURED_SCORE in stated,
+                exact_precursors=EXACT_PRECURSORS in stated,
                 spectra_file=_spectra_file(node, origins[merged]),
                 decoy_patterns=patterns.get(node.get("search_parameters_ref"), ())
                 + own_patterns[number],

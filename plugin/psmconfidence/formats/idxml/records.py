@@ -15,6 +15,9 @@ from psmconfidence.table.texts import Texts
 RECORDS = ("PeptideIdentification", "ProteinHit")
 _LABEL_PARAMS = ("target_decoy", "isDecoy")
 DESCRIPTION = "Description"
+# What an idXML that was made from a pin keeps of it.
+MEASURED_SCORE = "psmconfidence:main_score_was_measured"
+EXACT_PRECURSORS = "psmconfidence:exact_precursors"
 ORIGIN_PARAMS = ("id_merge_index", "map_index")
 
 

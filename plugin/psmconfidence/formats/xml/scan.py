@@ -80,9 +80,9 @@ def _scan(
         parts.append(part)
         # Thousands of small arrays would leave the heap too fragmented to give back.
         if len(parts) == _BLOCKS_IN_A_BUNDLE:
-            bundles.append(_joined(parts))
+            bundles.append(joined(parts))
             parts = []
-    return outline.root(), _joined(bundles + parts)
+    return outline.root(), joined(bundles + parts)
 
 
 def _check_limits(source: Source, depth: int, outline_size: int) -> None:
@@ -97,7 +97,7 @@ def _check_limits(source: Source, depth: int, outline_size: int) -> None:
         )
 
 
-def _joined(parts: list[Any]) -> Any:
+def joined(parts: list[Any]) -> Any:
     """Lay arrays end to end, also within dataclasses and dicts, freeing the parts on the way."""
     first = parts[0]
     if isinstance(first, np.ndarray):
@@ -106,9 +106,9 @@ def _joined(parts: list[Any]) -> Any:
         return Texts.concatenate(parts)
     if isinstance(first, dict):
         keys = dict.fromkeys(key for part in parts for key in part)
-        return {key: _joined([part.pop(key) for part in parts if key in part]) for key in keys}
+        return {key: joined([part.pop(key) for part in parts if key in part]) for key in keys}
     if is_dataclass(first):
         names = [entry.name for entry in fields(first)]
         kind: Any = type(first)
-        return kind(*(_joined([vars(part).pop(name) for part in parts]) for name in names))
+        return kind(*(joined([vars(part).pop(name) for part in parts]) for name in names))
     return first

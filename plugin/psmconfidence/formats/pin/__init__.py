@@ -1,0 +1,1 @@
+"""Private: Percolator's input table."""

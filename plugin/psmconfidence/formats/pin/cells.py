@@ -1,0 +1,161 @@
+"""Cut a pin into cells, a block of lines at a time.
+
+The protein list may take any number of cells, which no CSV library reads.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from psmconfidence.errors import InputCorruptError
+from psmconfidence.formats.source import Progress, Source, readable
+from psmconfidence.table.arrays import Bools, Floats, Ints
+from psmconfidence.table.scores import plain_name
+from psmconfidence.table.texts import PADDING, Bytes, Texts
+
+MAX_LINE_BYTES, MAX_COLUMNS = 10_000_000, 2000
+_TAB, _NEWLINE, _SPACE, _QUOTE, _HASH = b'\t\n "#'
+_BOM = b"\xef\xbb\xbf"
+_FIRST_LINE = re.compile(rb"(?:\s++|#[^\t\r\n]*+(?=[\r\n]))*+([^\r\n]*+)")
+_MISSING = ("", "na", "n/a", "#n/a", "nan", "-nan", "-nan(ind)", "null", "none", "-")
+_MOST_PADDING = 8
+
+
+def header_of(source: Source) -> list[str]:
+    """The cells of the first line that is no comment."""
+    found = _FIRST_LINE.match(next(source.chunks(), b"").removeprefix(_BOM))
+    assert found
+    return [cell.strip(' "#') for cell in readable(found[1]).rstrip().split("\t", MAX_COLUMNS)]
+
+
+@dataclass(frozen=True)
+class Rows:
+    path: str
+    header: list[str]
+    data: Bytes
+    marks: Ints  # where each cell of the block ends
+    first: Ints  # each row's first entry in `marks`
+    last: Ints
+    line: Ints
+
+    def __getitem__(self, rows: Bools) -> "Rows":
+        chosen = self.first[rows], self.last[rows], self.line[rows]
+        return Rows(self.path, self.header, self.data, self.marks, *chosen)
+
+    def cells(self, place: int, to_end: bool = False) -> Texts:
+        """Without quotes and blanks around them. They point into the block."""
+        own = np.minimum(self.first + place, self.last)
+        ends = self.marks[self.last if to_end else own]
+        starts = np.where(own > 0, self.marks[own - 1] + 1, 0)
+        starts = np.where(self.first + place > self.last, ends, starts)
+        for _ in range(_MOST_PADDING):
+            left = _is_padding(self.data[starts]) & (starts < ends)
+            starts = starts + left
+            right = _is_padding(self.data[ends - 1]) & (starts < ends)
+            ends = ends - right
+            if not (left.any() or right.any()):
+                break
+        return Texts(self.data, starts, ends - starts)
+
+    def numbers(self, place: int) -> Floats:
+        """A column of nothing but words is all NaN."""
+        cells = self.cells(place)
+        numbers = cells.numbers()
+        odd = np.flatnonzero(np.isnan(numbers))
+        texts, codes = cells[odd].distinct()
+        if any("," in text for text in texts):
+            numbers[odd] = Texts.of(text.replace(",", ".") for text in texts).numbers()[codes]
+        is_word = np.array([text.lower() not in _MISSING for text in texts], bool)[codes]
+        words = odd[is_word & np.isnan(numbers[odd])]
+        if len(words) and np.isfinite(numbers).mean() > 0.5:
+            raise self.error(words[0], place, "is not a number")
+        return numbers
+
+    def error(self, row: int, place: int, cause: str) -> InputCorruptError:
+        return InputCorruptError(
+            f"{self.path}, line {self.line[row]}: '{self.cells(place).item(row)[:80]}' in the"
+            f" column '{self.header[place][:80]}' {cause}"
+        )
+
+
+def _is_padding(codes: Bytes) -> Bools:
+    return (codes == _SPACE) | (codes == _QUOTE)
+
+
+def read_rows(
+    source: Source, header: list[str], list_place: int | None, progress: Progress
+) -> Iterator[Rows]:
+    """The PSM rows. The column `list_place` takes all further cells, and may be absent."""
+    line = 1
+    for block, is_whole in _blocks(source, progress):
+        data = np.frombuffer(block + bytes(PADDING), np.uint8)
+        marks = np.flatnonzero((data == _TAB) | (data == _NEWLINE))
+        last = np.flatnonzero(data[marks] == _NEWLINE)
+        first = np.append(0, last[:-1] + 1)
+        rows = Rows(source.path, header, data, marks, first, last, line + np.arange(len(last)))
+        line += len(last)
+        rows = rows[_holds_a_psm(rows, block)]
+        _check_widths(rows, list_place, is_whole)
+        yield rows
+
+
+def _holds_a_psm(rows: Rows, block: bytes) -> Bools:
+    """Pins that were joined with cat repeat their header."""
+    opening, width = rows.cells(0), rows.last - rows.first + 1
+    keep = np.ones(len(opening), bool)
+    names = {plain_name(rows.header[0]), "specid", "psmid", "defaultdirection"}
+    known = Texts.of([rows.header[0], "SpecId", "PSMId", "DefaultDirection", "defaultdirection"])
+    odd = np.isin(opening.keys(), known.keys()) | (opening.lengths == 0) | (width == 1)
+    for row in np.flatnonzero(odd | (rows.data[opening.starts] == _HASH)).tolist():
+        text = block[opening.starts[row] : rows.marks[rows.last[row]]].decode().rstrip()
+        cells = [cell.strip(' "#') for cell in text.split("\t")]
+        word = plain_name(cells[0])
+        if word in names - {"defaultdirection"} and cells != rows.header:
+            raise InputCorruptError(
+                f"{rows.path}, line {rows.line[row]}: a second header names other columns. Give"
+                " each pin as a file of its own."
+            )
+        keep[row] = bool(text) and word not in names and not (text[0] == "#" and len(cells) == 1)
+    return keep
+
+
+def _check_widths(rows: Rows, list_place: int | None, is_whole: bool) -> None:
+    count, width = len(rows.header), rows.last - rows.first + 1
+    needed = count if list_place is None else list_place + (not is_whole)
+    wrong = width < needed
+    if list_place is None:
+        beyond = rows.cells(count, to_end=True)
+        wrong |= beyond.lengths > np.maximum(width - count - 1, 0)
+    if wrong.any():
+        row = wrong.argmax()
+        raise InputCorruptError(
+            f"{rows.path}, line {rows.line[row]}: has {width[row]} cells, but the header names"
+            f" {count} columns" + ("" if is_whole else ". The file seems to be cut short.")
+        )
+
+
+def _blocks(source: Source, progress: Progress) -> Iterator[tuple[bytes, bool]]:
+    """Whole lines of UTF-8, and whether the last had its line end."""
+    pending = b""
+    for number, chunk in enumerate(source.chunks(progress)):
+        pending += chunk if number else chunk.removeprefix(_BOM)
+        if b"\0" in chunk:
+            raise InputCorruptError(f"{source.path}: holds zero bytes, so it is damaged or no text")
+        cut = max(pending.rfind(b"\n"), pending.rfind(b"\r", 0, -1)) + 1
+        if len(pending) - cut > MAX_LINE_BYTES:
+            raise InputCorruptError(
+                f"{source.path}: a line is longer than the limit of {MAX_LINE_BYTES // 10**6} MB"
+            )
+        if cut:
+            yield _plain(pending[:cut]), True
+            pending = pending[cut:]
+    if pending:
+        yield _plain(pending + b"\n"), pending.endswith(b"\r")
+
+
+def _plain(block: bytes) -> bytes:
+    if b"\r" in block:
+        block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return block if block.isascii() else readable(block).encode()

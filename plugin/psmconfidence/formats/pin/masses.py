@@ -1,0 +1,83 @@
+"""What a pin leaves unsaid of its masses, read from CalcMass.
+
+Comet and Tide do not spell fixed modifications, and older engines write a symbol for a variable
+one. The mass that a peptide's spelling does not explain is the sum of these over its sites, plus
+a proton if the masses are MH+. Least squares gives each term.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from psmconfidence.formats.pin.peptides import N_TERM, SYMBOLS, Peptide, is_shift
+from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.masses import PROTON, RESIDUES, WATER
+
+SAMPLE = 2000
+_TERMS = N_TERM + "".join(RESIDUES) + SYMBOLS
+_FEWEST_PEPTIDES, _SMALLEST_SHIFT, _TOLERANCE, _SNAP = 50, 0.5, 0.03, 0.004
+_NEUTRAL_ENGINES = ("Sage", "MSFragger")
+# A shift near one of these is taken for it, so that all files of an experiment spell it alike:
+# alkylations, oxidation, phosphorylation, acetylation, deamidation, dimethyl, SILAC, TMT, iTRAQ.
+_USUAL = np.array(
+    "57.0215 58.0055 45.9877 71.0371 125.0477 15.9949 79.9663 42.0106 0.9840 28.0313 6.0201"  # noqa: SIM905
+    " 8.0142 10.0083 229.1629 304.2071 144.1021 304.2054".split(),
+    float,
+)
+
+
+@dataclass(frozen=True)
+class Masses:
+    unstated: dict[str, str]  # shifts by site or symbol
+    protons: int | None  # how many the stated masses include; None if they are m/z
+
+    def mz(self, stated: Floats, charge: Ints) -> Floats:
+        stated = np.where(np.isfinite(stated) & (stated > 0), stated, np.nan)
+        if self.protons is None:
+            return stated
+        return (stated - self.protons * PROTON) / np.where(charge > 0, charge, np.nan) + PROTON
+
+
+def explain(
+    peptides: list[Peptide], stated: Floats, charge: Ints, are_exact: bool, engine: str
+) -> Masses:
+    """Given a sample of distinct peptides. The masses `are_exact` if they were calculated."""
+    protons = int(engine not in _NEUTRAL_ENGINES)
+    spelt = np.array([_mass(peptide) for peptide in peptides])
+    rows = np.flatnonzero(np.isfinite(spelt) & (stated > 0) & (stated < 1e6))
+    multiple = rows[charge[rows] > 1]
+    if len(multiple) and np.median(stated[multiple] / spelt[multiple]) < 0.85:
+        return Masses({}, None)
+    rest = stated[rows] - spelt[rows]
+    if not are_exact or len(rows) < _FEWEST_PEPTIDES:
+        near = [int((np.abs(rest - count * PROTON) < 0.1).sum()) for count in (0, 1)]
+        decides = max(near) > len(rows) / 2 or (not engine and near[0] != near[1])
+        return Masses({}, int(np.argmax(near)) if decides else protons)
+    counts = np.array([_counts(peptides[row]) for row in rows.tolist()], float)
+    used = np.abs(np.linalg.lstsq(counts, rest)[0]) > _SMALLEST_SHIFT
+    used[0] = True
+    shifts = np.linalg.lstsq(counts[:, used], rest)[0]
+    if np.quantile(np.abs(counts[:, used] @ shifts - rest), 0.95) > _TOLERANCE:
+        return Masses({}, protons)
+    for count in (0, 1):
+        if np.abs(np.append(_USUAL, 0) + count * PROTON - shifts[0]).min() < _TOLERANCE / 3:
+            protons = count
+    shifts[0] -= protons * PROTON
+    terms = zip(np.array(list(_TERMS))[used].tolist(), shifts.tolist(), strict=True)
+    return Masses({term: _shift(m) for term, m in terms if abs(m) > _SMALLEST_SHIFT}, protons)
+
+
+def _mass(peptide: Peptide) -> float:
+    marks = [mark for some in peptide.modifications.values() for mark in some]
+    shifts = (float(m) if is_shift(m) else np.nan for m in marks if m not in SYMBOLS)
+    return sum(RESIDUES.get(site, np.nan) for site in peptide.sites[1:-1]) + sum(shifts) + WATER
+
+
+def _counts(peptide: Peptide) -> list[int]:
+    marks = (mark for some in peptide.modifications.values() for mark in some if mark in SYMBOLS)
+    return list(map((peptide.sites + "".join(marks)).count, _TERMS))
+
+
+def _shift(mass: float) -> str:
+    usual = _USUAL[np.abs(_USUAL - mass).argmin()]
+    return f"{usual:+.4f}" if abs(usual - mass) < _SNAP else f"{mass:+.2f}"

@@ -1,0 +1,214 @@
+"""Read Percolator's input table into the PSM table."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from psmconfidence.errors import UnsuitableDataError
+from psmconfidence.formats.document import Request, TableDocument
+from psmconfidence.formats.interface import read_only_format
+from psmconfidence.formats.pin import masses, peptides, scores
+from psmconfidence.formats.pin.cells import Rows, header_of, read_rows
+from psmconfidence.formats.pin.layout import Layout, is_pin, layout_of
+from psmconfidence.formats.pin.spectra import find_runs, read_ids, spectra_file
+from psmconfidence.formats.source import Source
+from psmconfidence.formats.tables.protein_lists import split_cells
+from psmconfidence.formats.xml.scan import joined
+from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of, ranges, starts_of_runs
+from psmconfidence.table.psms import (
+    DECOY,
+    TARGET,
+    UNLABELLED,
+    Psms,
+    Run,
+    distinct_links,
+    number_proteins,
+    whole_charges,
+)
+from psmconfidence.table.texts import Texts, combine
+
+_LABELS = dict.fromkeys(("1", "+1", "1.0", "true", "target"), TARGET) | dict.fromkeys(
+    ("-1", "-1.0", "0", "false", "decoy"), DECOY
+)
+_NUMBERS = ("scan", "mass", "calculated_mass", "rt", "rank", "charge")
+# A pin gives no unit. Sage and MSFragger write minutes, and a run in seconds lasts longer.
+_MOST_MINUTES = 400
+_MOSTLY_HALVES = 0.5
+
+
+@dataclass
+class _Table:
+    label: Ints
+    texts: dict[str, Texts]  # by role
+    numbers: dict[str, Floats]
+    features: dict[str, Floats]
+
+
+def read_pin(source: Source, request: Request) -> TableDocument:
+    layout = layout_of(header_of(source), source.path)
+    table = _read_table(source, layout, request)
+    texts, numbers, is_decoy = table.texts, table.numbers, table.label == DECOY
+    charge = whole_charges(numbers["charge"])
+    sequence, before, after, explained = _peptides(table, charge, layout.engine)
+    if np.fmax.reduce(numbers["rt"]) < _MOST_MINUTES:
+        numbers["rt"] = numbers["rt"].clip(min=-1) * 60
+
+    key = reduce(combine, (numbers[name].view(np.uint64) for name in ("scan", "mass", "rt")))
+    key = np.where(np.isnan(numbers["scan"]), texts["id"].keys(), key)
+    nameless = np.flatnonzero(np.isnan(numbers["scan"]) & (texts["id"].lengths == 0))
+    key[nameless] = nameless
+    names, run = find_runs(texts["run"], "file" in layout.roles, key, is_decoy)
+    rows, spectrum = _by_spectrum(key, run)
+    first = rows[starts_of_runs(spectrum)]
+
+    features = scores.restored(table.features) | table.features
+    columns = {
+        name: values[rows] for name, values in features.items() if not np.isnan(values).all()
+    }
+    named = scores.by_name(columns, layout.engine)
+    main = named or scores.by_measurement(columns, spectrum, is_decoy[rows])
+    details = {
+        "mz": explained.mz(numbers["mass"], charge),
+        "calculated_mz": explained.mz(numbers["calculated_mass"], charge),
+        "rt": numbers["rt"],
+        "before": before,
+        "after": after,
+    }
+    if _ranks_hold(numbers["rank"][rows], spectrum, is_decoy[rows]):
+        details["rank"] = numbers["rank"] + (numbers["rank"] == 0).any()
+    accessions, link_hit, link_protein = _links(texts["proteins"][rows])
+    psms = Psms(
+        runs=[
+            Run(
+                source.path,
+                str(number + 1),
+                layout.engine,
+                main_score=main[0] if main else None,
+                higher_is_better=main[1] if main else None,
+                exact_precursors=True,
+                spectra_file=spectra_file(name),
+                score_was_measured=bool(main and not named),
+            )
+            for number, name in enumerate(names)
+        ],
+        spectrum_run=run[first],
+        spectrum_reference=_references(numbers["scan"][first], texts["id"][first]),
+        spectrum=spectrum,
+        sequence=sequence[rows],
+        charge=charge[rows],
+        label=table.label[rows],
+        columns=columns,
+        accessions=accessions,
+        protein_label=np.full(len(accessions), UNLABELLED, np.int8),
+        link_hit=link_hit,
+        link_protein=link_protein,
+        parameter_names={name: name for name in (*layout.features, *features)},
+        details={name: values[rows] for name, values in details.items()},
+    )
+    return TableDocument(source, "pin", psms)
+
+
+def _read_table(source: Source, layout: Layout, request: Request) -> _Table:
+    has_name = scores.by_name(layout.features, layout.engine) is not None
+    wanted = {
+        name: place
+        for name, place in layout.features.items()
+        if not has_name or request.column(name) or scores.is_logarithm(name)
+    }
+    blocks = read_rows(source, layout.header, layout.ragged, request.progress)
+    table: _Table = joined([_block(rows, layout, wanted) for rows in blocks])
+    if not len(table.label):
+        raise UnsuitableDataError(f"{source.path}: holds no PSMs")
+    return table
+
+
+def _block(rows: Rows, layout: Layout, wanted: dict[str, int]) -> _Table:
+    roles, count = layout.roles, len(rows.line)
+    label = _labels(rows, roles["label"])
+    texts = {
+        role: rows.cells(roles[role], roles[role] == layout.ragged).compact()
+        if role in roles
+        else Texts.of([""])[np.zeros(count, np.int8)]
+        for role in ("id", "peptide", "proteins", "file")
+    }
+    if not texts["peptide"].lengths.all():
+        raise rows.error(int(texts["peptide"].lengths.argmin()), roles["peptide"], "is no peptide")
+    numbers = {
+        role: rows.numbers(roles[role]) if role in roles else np.full(count, np.nan)
+        for role in _NUMBERS
+    }
+    if "scan" in roles:  # Sage leaves the spectrum's id there if that holds no scan number
+        words = np.flatnonzero(np.isnan(numbers["scan"]) & (rows.cells(roles["scan"]).lengths > 0))
+        texts["id"] = texts["id"].replace(words, rows.cells(roles["scan"])[words].compact())
+    flagged = sum(
+        np.nan_to_num(rows.numbers(place)).clip(0, 99) * (charge or 1)
+        for place, charge in layout.charge_flags.items()
+    )
+    ids = read_ids(texts["id"], numbers["scan"])
+    for role, stated in (
+        ("scan", ids.scan),
+        ("rank", ids.rank),
+        ("charge", ids.charge),
+        ("charge", flagged),
+    ):
+        numbers[role] = np.where(np.isnan(numbers[role]), stated, numbers[role])
+    texts["run"] = texts.pop("file") if "file" in roles else ids.run
+    return _Table(label, texts, numbers, {name: rows.numbers(at) for name, at in wanted.items()})
+
+
+def _labels(rows: Rows, place: int) -> Ints:
+    texts, codes = rows.cells(place).distinct()
+    label = np.array([_LABELS.get(text.lower(), UNLABELLED) for text in texts], np.int8)[codes]
+    if (label == UNLABELLED).any():
+        raise rows.error(int(label.argmin()), place, "is neither 1 (target) nor -1 (decoy)")
+    return label
+
+
+def _peptides(
+    table: _Table, charge: Ints, engine: str
+) -> tuple[Texts, Floats, Floats, masses.Masses]:
+    bare, before, after = peptides.without_flanks(table.texts["peptide"])
+    _, example, code = np.unique(bare.keys(), return_index=True, return_inverse=True)
+    texts, sample = bare[example].tolist(), example[: masses.SAMPLE]
+    are_exact = not np.isnan(table.numbers["calculated_mass"]).all()
+    stated = table.numbers["calculated_mass" if are_exact else "mass"][sample]
+    some = list(map(peptides.parse, texts[: masses.SAMPLE]))
+    explained = masses.explain(some, stated, charge[sample], are_exact, engine)
+    spelt = Texts.of(peptides.spelt(peptides.parse(text), explained.unstated) for text in texts)
+    return spelt[code], before, after, explained
+
+
+def _by_spectrum(key: Keys, run: Ints) -> tuple[Ints, Ints]:
+    """An order of the rows that brings those of a spectrum together, and each one's spectrum."""
+    _, first, code = np.unique(combine(key, run), return_index=True, return_inverse=True)
+    rows = np.lexsort((first[code], run))
+    return rows, (np.cumsum(starts_of_runs(code[rows])) - 1).astype(np.int32)
+
+
+def _ranks_hold(rank: Floats, spectrum: Ints, is_decoy: np.ndarray) -> bool:
+    """After separate searches, targets and decoys each have ranks of their own."""
+    top = rank == np.fmin.reduce(rank)
+    decoys, targets = (np.bincount(spectrum, top & side) > 0 for side in (is_decoy, ~is_decoy))
+    return bool(top.any() and (decoys & targets).mean() < _MOSTLY_HALVES)
+
+
+def _references(scan: Floats, ids: Texts) -> Texts:
+    numbered = np.flatnonzero(~np.isnan(scan))
+    return ids.replace(
+        numbered, Texts.of(f"scan={n:.0f}" for n in scan[numbered].tolist())
+    ).compact()
+
+
+def _links(cells: Texts) -> tuple[list[str], Ints, Ints]:
+    texts, code = cells.distinct()
+    # MSFragger can give the whole FASTA header.
+    lists = [[name.split()[0].strip('"') for name in names] for names in split_cells(texts)]
+    accessions, protein = number_proteins([name for names in lists for name in names])
+    counts = np.fromiter(map(len, lists), np.int64, len(lists))
+    hit = np.repeat(np.arange(len(cells)), counts[code])
+    links = protein[ranges(offsets_of(counts)[code], counts[code])]
+    return accessions, *distinct_links(hit, links, len(accessions))
+
+
+PIN = read_only_format("pin", (".pin", ".tab"), lambda source: is_pin(header_of(source)), read_pin)
