@@ -6,7 +6,7 @@ import subprocess
 
 import pyopenms
 import pytest
-from pyteomics import mzid, mztab
+from pyteomics import mztab
 
 from psmconfidence.table import fields
 from support.manual import blocks, type_in
@@ -45,16 +45,14 @@ def test_a_file_for_pride(tmp_path):
     said = type_in(blocks("docs/lists.md", "A file for PRIDE"), tmp_path)
     path = tmp_path / "submission.mzid"
     assert (schema_errors(path), semantic_errors(path)) == ([], set())
-    with mzid.read(str(path)) as spectra:
-        items = [
-            item
-            for one in spectra
-            for item in one["SpectrumIdentificationItem"]
-            if item["passThreshold"]
-        ]
+    root = tree(path)
+    items = root.findall(".//{*}SpectrumIdentificationItem[@passThreshold='true']")
+    targets = {
+        e.get("id") for e in root.iter("{*}PeptideEvidence") if e.get("isDecoy") in ("0", "false")
+    }
     assert f"PSM FDR: {len(items)} PSMs" in said
     assert len(items) > 100
-    assert not any(all(e["isDecoy"] for e in item["PeptideEvidenceRef"]) for item in items)
+    assert all(any(ref.get("peptideEvidence_ref") in targets for ref in item) for item in items)
     rows = mztab.MzTab(
         str(tmp_path / "submission.mzTab"), table_format="dict"
     ).spectrum_match_table["rows"]
