@@ -118,6 +118,9 @@ def _rename_values(objects: Identifications, to_format: str) -> None:
     if to_format == "mzid":
         names = [(name, accession) for accession, name in names if name != PEP.name]
     for spectrum, hit in _editing(objects):
+        # OpenMS would set isDecoy on all evidence of such a hit, which is a target.
+        if to_format == "mzid" and hit.getMetaValue("target_decoy") == "target+decoy":
+            hit.setMetaValue("target_decoy", "target")
         for old, new in names:
             if hit.metaValueExists(old):
                 if spectrum.getScoreType() != old:  # OpenMS writes the main score itself
