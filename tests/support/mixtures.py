@@ -36,6 +36,10 @@ def simulate(shape, size=5000, correct_share=0.5, seed=1, proteins=True):
     return CurveData(scores, kind, peptide=peptide, protein=protein), correct
 
 
+def values_of(fit, data):
+    return fit.evaluate(fit.adjust(data.scores, data.traits))
+
+
 def true_fdr(fit, data, correct, rate):
-    accepted = fit.evaluate(data.scores).q_value <= rate
+    accepted = values_of(fit, data).q_value <= rate
     return np.count_nonzero(accepted & ~correct) / max(1, np.count_nonzero(accepted))

@@ -5,6 +5,7 @@ from typing import Any
 
 from psmconfidence.confidence.blank import unless_blank
 from psmconfidence.methods.agreement import compare_with_decoys, disagreement
+from psmconfidence.methods.curve.score_alone import on_score_alone
 from psmconfidence.methods.curve.step import Curve
 from psmconfidence.methods.interface import Basis, Case, Estimates
 from psmconfidence.methods.registry import METHODS
@@ -24,16 +25,26 @@ class Fit:
     comparison: dict[str, Any] | None  # the decoy-free estimate against the decoys
 
 
+class _FeatureCase(Case):
+    """A method that weighs the precursor error itself must not find it in the curve already."""
+
+    def required_curve(self) -> Curve:
+        return on_score_alone(super().required_curve(), self.search)
+
+
 def fit_method(search: Search, settings: MethodSettings, notes: Notes) -> Fit:
-    case, fdr = Case(search, settings, notes), settings.psm_fdr
-    found: Estimates = METHODS[settings.method].load().estimate(case)
+    method, fdr = METHODS[settings.method], settings.psm_fdr
+    case = (_FeatureCase if method.uses_features else Case)(search, settings, notes)
+    found: Estimates = method.load().estimate(case)
     curve = case.optional_curve()
     found = unless_blank(search, found, curve, notes)
     if found.basis.uses_decoys and curve and curve.doubts:
         notes.warn(f"The curveFDP values, but not the q-value, are doubtful: {curve.doubts[0]}")
     comparison = None
     if curve and search.has_enough_decoys:
-        comparison = compare_with_decoys(search, curve.values.q_value, fdr)
+        comparison = compare_with_decoys(
+            replace(search, score=curve.score), curve.values.q_value, fdr
+        )
         if not comparison["agrees"]:
             notes.warn(disagreement(fields.CURVE_Q_VALUE.name, comparison, fdr))
     if search.decoy_count and not found.basis.uses_decoys:

@@ -6,10 +6,13 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from psmconfidence.confidence.fit import Fit
 from psmconfidence.fdr.qvalues import count_from, decoy_q_values
+from psmconfidence.methods.curve.evidence.fit import EvidenceFit
+from psmconfidence.methods.curve.gaussian import GaussianFit
+from psmconfidence.methods.curve.shape.fit import ShapeFit
 from psmconfidence.methods.curve.step import Curve
 from psmconfidence.report.page import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, literal
 from psmconfidence.search.hits import Search
-from psmconfidence.table.arrays import Floats
+from psmconfidence.table.arrays import Bools, Floats
 
 # A few extreme scores must not squeeze all others into one bar.
 _HIDDEN_WORST, _HIDDEN_BEST = 0.0005, 0.002
@@ -79,12 +82,18 @@ def _best(search: Search, decoy: bool) -> Floats:
 def histogram(axes: Axes, fit: Fit, fdr: float) -> None:
     targets = _best(fit.search, False)
     edges = _bars(axes, targets, _best(fit.search, True))
-    if fit.curve:
+    if fit.curve and isinstance(fit.curve.fit, GaussianFit | ShapeFit):
         grid = np.linspace(edges[0], edges[-1], 400)
         for name, density in fit.curve.fit.components(grid).items():
             height = np.where(density > 0, density * len(targets) * (edges[1] - edges[0]), np.nan)
             colour = {"correct": GREEN, "random": INK}.get(name, PURPLE)
             axes.plot(grid, height, color=colour, lw=1.6, label=f"Fitted: {name}")
+    elif fit.curve:
+        pep = fit.curve.values.pep[fit.search.top & ~fit.search.is_decoy]
+        for name, colour, chance in (("random", INK, pep), ("correct", GREEN, 1 - pep)):
+            height = np.histogram(targets, edges, weights=chance)[0]
+            middles = (edges[1:] + edges[:-1]) / 2
+            axes.plot(middles, height, color=colour, lw=1.6, label=f"Fitted: {name}")
     if not has_own_score(fit):
         _cut(axes, fit, fdr)
     axes.set_xlabel(score_label(fit.search))
@@ -96,38 +105,55 @@ def learnt_histogram(axes: Axes, fit: Fit, fdr: float) -> None:
     counted = found.counted & np.isfinite(found.score)
     _bars(axes, found.score[counted & ~is_decoy], found.score[counted & is_decoy])
     _cut(axes, fit, fdr)
-    axes.set_xlabel(f"Score learnt by -method {found.method}")
+    adjusted = f"{score_label(fit.search)}, adjusted"
+    learnt = f"Score learnt by -method {found.method}"
+    axes.set_xlabel(adjusted if found.method == "curve" else learnt)
     axes.legend()
 
 
 def residuals(axes: Axes, search: Search, curve: Curve) -> None:
-    """Pearson residuals of the histogram's bars."""
+    """Pearson residuals of what the model was fitted to."""
+    if isinstance(curve.fit, EvidenceFit):
+        errors = curve.fit.residuals
+        edges = np.linspace(0, 1, len(errors) + 1)
+        _residual_bars(axes, edges, np.ones(len(errors), bool), errors)
+        axes.set(title="Protein support minus fitted", xlabel="PSMs, from worst to best")
+        axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    elif isinstance(curve.fit, GaussianFit | ShapeFit):
+        _count_residuals(axes, search, curve.fit)
+        axes.set(title="Observed minus fitted", xlabel=score_label(search))
+
+
+def _count_residuals(axes: Axes, search: Search, fit: GaussianFit | ShapeFit) -> None:
     targets = _best(search, False)
     edges = _edges(np.concatenate([targets, _best(search, True)]))
     width = edges[1] - edges[0]
     grid = edges[:-1, None] + width * (np.arange(_POINTS_A_BIN) + 0.5) / _POINTS_A_BIN
-    density = np.sum(list(curve.fit.components(grid.ravel()).values()), axis=0).reshape(grid.shape)
+    density = np.sum(list(fit.components(grid.ravel()).values()), axis=0).reshape(grid.shape)
     expected = density.mean(axis=1) * width * len(targets)
     observed = np.histogram(targets, edges)[0]
     # Outside the range that was fitted, the model has no density to compare.
     shown = (density > 0).all(axis=1) & (np.maximum(expected, observed) >= _FEWEST_EXPECTED)
-    errors = ((observed - expected) / np.sqrt(np.maximum(expected, 1)))[shown]
+    _residual_bars(axes, edges, shown, (observed - expected) / np.sqrt(np.maximum(expected, 1)))
+
+
+def _residual_bars(axes: Axes, edges: Floats, shown: Bools, errors: Floats) -> None:
+    errors, width = errors[shown], edges[1] - edges[0]
     colours = np.where(abs(errors) > 3, RED, BLUE).tolist()
     axes.axhspan(-2, 2, color="#eef1f5", zorder=0)
-    axes.bar(grid.mean(axis=1)[shown], errors, 0.85 * width, color=colours)
+    axes.bar(edges[:-1][shown] + width / 2, errors, 0.85 * width, color=colours)
     axes.axhline(0, color=GREY, lw=0.8)
     reach = float(np.clip(1.1 * abs(errors).max(initial=0), 4, 10))
-    axes.set(title="Observed minus fitted", xlabel=score_label(search), ylabel="Standard errors")
-    axes.set(xlim=(edges[0], edges[-1]), ylim=(-reach, reach))
+    axes.set(xlim=(edges[0], edges[-1]), ylim=(-reach, reach), ylabel="Standard errors")
 
 
 def against_decoys(axes: Axes, search: Search, curve: Curve, fdr: float) -> None:
     """The FDR that the decoys show at each decoy-free q-value."""
     won = search.winner & ~search.is_decoy
-    cutoffs, first = np.unique(search.score[won], return_index=True)
+    cutoffs, first = np.unique(curve.score[won], return_index=True)
     claimed = curve.values.q_value[won][first]
-    decoys = search.score[search.winner & search.is_decoy]
-    counted = count_from(decoys, cutoffs) / count_from(search.score[won], cutoffs)
+    decoys = curve.score[search.winner & search.is_decoy]
+    counted = count_from(decoys, cutoffs) / count_from(curve.score[won], cutoffs)
     reach = _reach(fdr)
     line = np.array([0, reach])
     axes.fill_between(line, line / 2, 2 * line, color="#eef1f5")

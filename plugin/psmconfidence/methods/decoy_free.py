@@ -8,4 +8,4 @@ def estimate(case: Case) -> Estimates:
     for doubt in curve.doubts:
         case.notes.doubt(doubt)
     values = curve.values
-    return Estimates("curve", Basis.CURVE, search.score, search.top, values.pep, values.q_value)
+    return Estimates("curve", Basis.CURVE, curve.score, search.top, values.pep, values.q_value)

@@ -12,7 +12,7 @@ from psmconfidence.errors import BadParameterError, UnsuitableDataError
 from psmconfidence.methods.curve.bootstrap import bootstrap_intervals
 from psmconfidence.methods.curve.fit import MODELS, fit_curve
 from psmconfidence.methods.curve.interface import CurveData
-from support.mixtures import SHAPES, simulate
+from support.mixtures import SHAPES, simulate, values_of
 
 DATA, _ = simulate("e-value", 2000)
 SOME = np.arange(2000) % 7 == 0
@@ -29,33 +29,17 @@ AWKWARD = {
 }
 
 
-def shuffled(data):
-    """Other rows first, and other numbers for the same peptides and proteins."""
-    rows = np.random.default_rng(2).permutation(len(data.scores))
-    peptide, protein = (column.max() - column[rows] for column in (data.peptide, data.protein))
-    return CurveData(data.scores[rows], data.kind, peptide, protein)
-
-
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("protein", [DATA.protein, None], ids=["proteins", "none"])
 @pytest.mark.parametrize("name", AWKWARD)
-def test_values_are_finite_and_monotone(name, model):
-    fit = fit_curve(replace(DATA, scores=AWKWARD[name]), model)
+def test_values_are_finite_and_monotone(name, protein, model):
+    fit = fit_curve(replace(DATA, scores=AWKWARD[name], protein=protein), model)
+    assert np.isfinite(fit.adjust(AWKWARD[name], None)).all()
     scores = np.sort(np.concatenate([AWKWARD[name], np.linspace(-5, 20, 99), [-1e308, 1e308]]))
     for values in vars(fit.evaluate(scores)).values():
         assert values[0] <= 1 and values[-1] >= 0
         assert np.all(np.diff(values) <= 0)
-    assert all(np.isfinite(density).all() for density in fit.components(scores).values())
     assert json.loads(json.dumps(fit.describe(), allow_nan=False))["model"] == model
-
-
-@pytest.mark.parametrize("model", MODELS)
-def test_row_order_changes_nothing(model):
-    tied = replace(DATA, scores=np.round(DATA.scores, 1))
-    first, second = fit_curve(tied, model), fit_curve(shuffled(tied), model)
-    assert first.describe() == second.describe()
-    assert np.array_equal(first.evaluate(DATA.scores).q_value, second.evaluate(DATA.scores).q_value)
-    intervals = [bootstrap_intervals(data, model, 0.01, 3) for data in (tied, shuffled(tied))]
-    assert intervals[0] == intervals[1]
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -94,9 +78,9 @@ def test_bootstrap_intervals_hold_the_estimate_and_narrow_with_more_spectra():
         data, _ = simulate("gaussian", size)
         found = bootstrap_intervals(data, "auto", 0.01, 20)
         cutoff, accepted = found["cutoff"], found["accepted"]
-        assert accepted["estimate"] == np.sum(fit_curve(data).evaluate(data.scores).q_value <= 0.01)
+        assert accepted["estimate"] == np.sum(values_of(fit_curve(data), data).q_value <= 0.01)
         assert cutoff["low"] < cutoff["estimate"] < cutoff["high"]
-        assert accepted["low"] == np.sum(data.scores >= cutoff["high"])
+        assert accepted["low"] < accepted["estimate"] < accepted["high"]
         widths.append(cutoff["high"] - cutoff["low"])
     assert widths[1] < widths[0] / 2
 

@@ -19,40 +19,42 @@ _SEED = 2010
 
 
 def bootstrap_intervals(data: CurveData, model: str, fdr: float, resamples: int) -> dict[str, Any]:
-    """Cutoffs are on the scale of `data.scores`, and None where nothing is accepted."""
+    """Cutoffs are adjusted scores, and None where nothing is accepted."""
     if resamples < 1:
         raise BadParameterError("the bootstrap needs at least one resample")
     # Drawing from ordered scores keeps the intervals independent of row order.
     data = in_score_order(data)
     size = len(data.scores)
-    estimate = _cutoff(data, None, model, fdr)
+    estimate = np.array(_cutoff(data, None, model, fdr))
     random = np.random.default_rng(_SEED)
-    cutoffs, unfitted = np.full(resamples, np.inf), 0
+    found, unfitted = np.tile([np.inf, 0], (resamples, 1)), 0
     for index in range(resamples):
         drawn = np.sort(random.integers(size, size=size))
         try:
-            cutoffs[index] = _cutoff(data, drawn, model, fdr)
+            found[index] = _cutoff(data, drawn, model, fdr)
         except UnsuitableDataError:
             unfitted += 1
-    low = float(np.quantile(cutoffs, (1 - LEVEL) / 2, method="lower"))
-    high = float(np.quantile(cutoffs, (1 + LEVEL) / 2, method="higher"))
+    bounds = {
+        "estimate": estimate,
+        "low": np.quantile(found, (1 - LEVEL) / 2, axis=0, method="lower"),
+        "high": np.quantile(found, (1 + LEVEL) / 2, axis=0, method="higher"),
+    }
     return {
         "level": LEVEL,
         "fdr": fdr,
         "resamples": resamples,
         "unfitted_resamples": unfitted,
         "cutoff": {
-            name: cutoff if np.isfinite(cutoff) else None
-            for name, cutoff in (("estimate", estimate), ("low", low), ("high", high))
+            name: float(cutoff) if np.isfinite(cutoff) else None
+            for name, (cutoff, _) in bounds.items()
         },
-        "accepted": {
-            name: int(np.count_nonzero(data.scores >= cutoff))
-            for name, cutoff in (("estimate", estimate), ("low", high), ("high", low))
-        },
+        "accepted": {name: int(accepted) for name, (_, accepted) in bounds.items()},
     }
 
 
-def _cutoff(data: CurveData, drawn: Ints | None, model: str, fdr: float) -> float:
-    """The lowest score that a fit to the rows `drawn` accepts; infinite if it accepts none."""
-    q_value = fit_ordered(data, model, drawn).evaluate(data.scores).q_value
-    return float(data.scores[q_value <= fdr].min(initial=np.inf))
+def _cutoff(data: CurveData, drawn: Ints | None, model: str, fdr: float) -> tuple[float, int]:
+    """The lowest score that a fit to the rows `drawn` accepts, and how many PSMs reach it."""
+    fit = fit_ordered(data, model, drawn)
+    adjusted = fit.adjust(data.scores, data.traits)
+    accepted = adjusted[(fit.evaluate(adjusted).q_value <= fdr) & (not fit.finds_nothing)]
+    return float(accepted.min(initial=np.inf)), len(accepted)

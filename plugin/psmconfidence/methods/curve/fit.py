@@ -5,17 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from psmconfidence.errors import BadParameterError, UnsuitableDataError
-from psmconfidence.methods.curve.auto.bins import FEWEST_DISTINCT_SCORES
-from psmconfidence.methods.curve.auto.doubts import CHECKED_RATES
-from psmconfidence.methods.curve.auto.fit import AutoFit
+from psmconfidence.methods.curve.evidence.fit import EvidenceFit
 from psmconfidence.methods.curve.gaussian import GaussianFit
-from psmconfidence.methods.curve.interface import CurveData, CurveFit
-from psmconfidence.table.arrays import Ints
+from psmconfidence.methods.curve.interface import CurveData, CurveFit, Traits
+from psmconfidence.methods.curve.risk import CHECKED_RATES
+from psmconfidence.methods.curve.shape.bins import FEWEST_DISTINCT_SCORES
+from psmconfidence.methods.curve.shape.fit import ShapeFit
+from psmconfidence.table.arrays import Floats, Ints
 
 MODELS = ("auto", "gaussian")
 FEWEST_PSMS = 30
 _LARGEST_SCORE = 1e50  # with its inverse as the smallest, squares and ratios stay finite
-_WORST_FDR_FACTOR = 1.4  # leaves room for the error of `auto` itself
+_WORST_FDR_FACTOR = 1.6  # `auto` itself errs a little on the safe side
 _SMALLEST_YIELD = 0.8
 
 
@@ -25,27 +26,32 @@ def fit_curve(data: CurveData, model: str = "auto") -> CurveFit:
     fit = fit_ordered(data, model)
     if isinstance(fit, GaussianFit):
         try:
-            check = AutoFit(data)
+            check = _fit_auto(data, None)
         except UnsuitableDataError as error:
             fit.doubts = [f"The Gaussian fit cannot be checked: {error}. Search with decoys."]
         else:
-            fit.doubts = _doubts_about_gaussians(fit, check)
+            fit.doubts = _doubts_about_gaussians(fit, check, data)
             fit.finds_nothing = check.finds_nothing
     return fit
 
 
 def in_score_order(data: CurveData) -> CurveData:
-    order = np.argsort(data.scores)
-    scores = np.clip(data.scores[order].astype(float), -_LARGEST_SCORE, _LARGEST_SCORE)
+    order = np.argsort(data.scores, kind="stable")
     return replace(
         data,
-        scores=np.where(np.abs(scores) < 1 / _LARGEST_SCORE, 0.0, scores),
+        scores=bounded(data.scores[order]),
         peptide=None if data.peptide is None else data.peptide[order],
         protein=None if data.protein is None else data.protein[order],
+        traits=None if data.traits is None else data.traits[order],
     )
 
 
-def fit_ordered(data: CurveData, model: str, drawn: Ints | None = None) -> AutoFit | GaussianFit:
+def bounded(scores: Floats) -> Floats:
+    scores = np.clip(scores.astype(float), -_LARGEST_SCORE, _LARGEST_SCORE)
+    return np.where(np.abs(scores) < 1 / _LARGEST_SCORE, 0.0, scores)
+
+
+def fit_ordered(data: CurveData, model: str, drawn: Ints | None = None) -> CurveFit:
     """Fit data that is in score order, or only its ascending rows `drawn`."""
     if model not in MODELS:
         raise BadParameterError(f"unknown curve model '{model}'; choose {' or '.join(MODELS)}")
@@ -62,19 +68,28 @@ def fit_ordered(data: CurveData, model: str, drawn: Ints | None = None) -> AutoF
         raise UnsuitableDataError(
             f"the score takes only {distinct} values, too few to fit a score distribution"
         )
-    return AutoFit(data, drawn) if model == "auto" else GaussianFit(scores)
+    return _fit_auto(data, drawn) if model == "auto" else GaussianFit(scores)
 
 
-def _doubts_about_gaussians(fit: GaussianFit, check: AutoFit) -> list[str]:
+def _fit_auto(data: CurveData, drawn: Ints | None) -> CurveFit:
+    """By the proteins if better matches gather on them, else by the shape of the scores."""
+    if data.peptide is not None and data.protein is not None and np.mean(data.protein >= 0) > 0.5:
+        traits = data.traits or Traits.of_peptides(data.peptide)
+        if (fit := EvidenceFit(data, traits, data.protein, drawn)).confirmed:
+            return fit
+        return ShapeFit(data, drawn, fit.is_scattered)
+    return ShapeFit(data, drawn)
+
+
+def _doubts_about_gaussians(fit: GaussianFit, check: CurveFit, data: CurveData) -> list[str]:
     """Gaussians cannot see that a real tail is heavier than theirs, so `auto` checks them."""
     if check.finds_nothing:
         return check.doubts
-    thresholds, checked = check.table.thresholds, check.table.values.q_value
+    claimed = fit.evaluate(data.scores).q_value
+    checked = check.evaluate(check.adjust(data.scores, data.traits))
     for rate in CHECKED_RATES:
-        passing = fit.table.values.q_value <= rate
-        accepted = thresholds.accepted_at(fit.table.values.q_value, rate)
-        expected = thresholds.accepted_at(checked, rate)
-        fdr = float(checked[passing].max(initial=0))
+        accepted, expected = (int(np.sum(q <= rate)) for q in (claimed, checked.q_value))
+        fdr = float(checked.pep[claimed <= rate].sum()) / max(accepted, 1)
         if fdr > _WORST_FDR_FACTOR * rate or accepted < _SMALLEST_YIELD * expected:
             disagreement = (
                 f"Models disagree: at {rate:.0%} FDR the Gaussians accept {accepted} PSMs and the "

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from psmconfidence.methods.curve.interface import CurveValues
+from psmconfidence.methods.curve.interface import CurveValues, Traits
 from psmconfidence.methods.curve.table import CurveTable, Thresholds
 from psmconfidence.methods.curve.tails import normal_log_density, normal_tail, pearson_test
 from psmconfidence.table.arrays import Floats
@@ -135,6 +135,9 @@ class GaussianFit:
             q_value=thresholds.q_values(self.size * tails[:-1].sum(axis=0)),
         )
         return CurveTable(thresholds, values)
+
+    def adjust(self, scores: Floats, traits: Traits | None) -> Floats:
+        return scores
 
     def evaluate(self, scores: Floats) -> CurveValues:
         return self.table.evaluate(scores)

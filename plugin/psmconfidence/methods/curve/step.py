@@ -6,10 +6,18 @@ from typing import Any
 import numpy as np
 
 from psmconfidence.methods.curve.bootstrap import bootstrap_intervals
-from psmconfidence.methods.curve.fit import fit_curve
-from psmconfidence.methods.curve.interface import CurveData, CurveFit, CurveValues, ScoreKind
+from psmconfidence.methods.curve.evidence.fit import EvidenceFit
+from psmconfidence.methods.curve.fit import bounded, fit_curve
+from psmconfidence.methods.curve.interface import (
+    CurveData,
+    CurveFit,
+    CurveValues,
+    ScoreKind,
+    Traits,
+)
+from psmconfidence.methods.curve.traits import first_proteins, traits_of
 from psmconfidence.search.hits import Search
-from psmconfidence.table.psms import residues
+from psmconfidence.table.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -19,6 +27,7 @@ class Curve:
     doubts: list[str]
     summary: dict[str, Any]
     finds_nothing: bool  # nothing shows that any match is correct, so PEPs and q-values are 1
+    score: Floats  # what the values follow: each hit's score, adjusted if the model knows more
 
 
 def score_kind(search: Search) -> ScoreKind:
@@ -26,25 +35,28 @@ def score_kind(search: Search) -> ScoreKind:
     return kind if kind == "e-value" or kind == "p-value" else "score"
 
 
-def curve_data(search: Search) -> CurveData:
+def curve_data(search: Search, traits: Traits) -> CurveData:
     """What a search against targets alone would have shown."""
-    psms = search.psms
     best = np.flatnonzero(search.top & ~search.is_decoy)
-    rows = search.rows[best]
-    # Accessions are in alphabetical order, so the lowest does not depend on the file's order.
-    first_protein = np.full(len(psms), len(psms.accessions))
-    np.minimum.at(first_protein, psms.link_hit, psms.link_protein.astype(first_protein.dtype))
+    best = best[np.lexsort((search.tie_break[best], search.score[best]))]
     return CurveData(
         scores=search.score[best],
         kind=score_kind(search),
-        peptide=np.unique(residues(psms.sequence[rows]).keys(), return_inverse=True)[1],
-        protein=np.where(first_protein[rows] < len(psms.accessions), first_protein[rows], -1),
+        peptide=np.unique(traits.sequence[best], return_inverse=True)[1],
+        protein=first_proteins(search)[best],
+        traits=traits[best],
     )
 
 
-def fit_search(search: Search, model: str, resamples: int, fdr: float) -> Curve:
-    """With `resamples`, the summary has bootstrap intervals of the cutoff at `fdr`."""
-    data = curve_data(search)
+def fit_search(
+    search: Search, model: str, resamples: int, fdr: float, by_mass_error: bool = True
+) -> Curve:
+    """With `resamples`, the summary has bootstrap intervals of the cutoff at `fdr`.
+
+    Whoever measures precursor errors on the accepted hits should not choose those `by_mass_error`.
+    """
+    traits = traits_of(search, by_mass_error)
+    data = curve_data(search, traits)
     fit = fit_curve(data, model)
     doubts = list(fit.doubts)
     if search.score_type.is_derived:
@@ -57,9 +69,16 @@ def fit_search(search: Search, model: str, resamples: int, fdr: float) -> Curve:
     summary = {**fit.describe(), "doubts": doubts, "finds_nothing": fit.finds_nothing}
     if resamples:
         summary["bootstrap"] = bootstrap_intervals(data, model, fdr, resamples)
-    distinct, inverse = np.unique(search.score, return_inverse=True)
-    found = fit.evaluate(distinct)
-    values = CurveValues(found.pep[inverse], found.p_value[inverse], found.q_value[inverse])
+    score = _adjusted(search, fit, traits) if isinstance(fit, EvidenceFit) else search.score
+    values = fit.evaluate(score)
     if fit.finds_nothing:
-        values = replace(values, pep=np.ones(len(inverse)), q_value=np.ones(len(inverse)))
-    return Curve(fit, values, doubts, summary, fit.finds_nothing)
+        values = replace(values, pep=np.ones(len(score)), q_value=np.ones(len(score)))
+    return Curve(fit, values, doubts, summary, fit.finds_nothing, score)
+
+
+def _adjusted(search: Search, fit: CurveFit, traits: Traits) -> Floats:
+    """The engine has chosen each spectrum's best hit, and no other may overtake it."""
+    score = fit.adjust(bounded(search.score), traits)
+    best = np.full(search.spectrum.max() + 1, np.inf)
+    best[search.spectrum[search.top]] = score[search.top]
+    return np.minimum(score, best[search.spectrum])

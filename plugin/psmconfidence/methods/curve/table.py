@@ -24,6 +24,11 @@ class Thresholds:
         first = np.flatnonzero(starts_of_runs(ordered))
         return cls(ordered[first], (len(ordered) - first).astype(float))
 
+    def expected_false(self, pep: Floats) -> Floats:
+        """Among the matches that reach each score."""
+        ties = -np.diff(self.accepted, append=0)
+        return np.cumsum((pep * ties)[::-1])[::-1]
+
     def q_values(self, expected_false: Floats) -> Floats:
         return np.minimum.accumulate(np.clip(expected_false / self.accepted, 0.0, 1.0))
 
@@ -37,6 +42,12 @@ class CurveTable:
 
     thresholds: Thresholds
     values: CurveValues
+
+    @classmethod
+    def of_peps(cls, thresholds: Thresholds, pep: Floats) -> "CurveTable":
+        """The p-value is the share of all false matches that reach a score."""
+        false = thresholds.expected_false(pep)
+        return cls(thresholds, CurveValues(pep, false / false[0], thresholds.q_values(false)))
 
     def evaluate(self, scores: Floats) -> CurveValues:
         known, values = self.thresholds.scores, self.values

@@ -1,4 +1,4 @@
-"""Normal and chi-squared tails without SciPy, whose import costs more than a whole fit."""
+"""Normal, logistic and chi-squared tails without SciPy, whose import costs more than a fit."""
 
 import math
 from functools import cache
@@ -19,6 +19,11 @@ def _log_tail_table() -> tuple[Floats, Floats]:
 def normal_tail(z: Floats) -> Floats:
     """P(Z >= z) for a standard normal Z, to five significant digits."""
     return np.exp(np.interp(z, *_log_tail_table(), left=0.0, right=-np.inf))
+
+
+def logistic(values: Floats) -> Floats:
+    """Never quite 0, so that products and ratios of a few stay finite."""
+    return 1 / (1 + np.exp(np.minimum(-values, 100)))
 
 
 def normal_log_density(z: Floats) -> Floats:

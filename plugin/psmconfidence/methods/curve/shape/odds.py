@@ -6,8 +6,9 @@ approximation), and the delta method carries it over to the log odds and to the 
 
 import numpy as np
 
-from psmconfidence.methods.curve.auto import mixture
-from psmconfidence.methods.curve.auto.solver import Optimum, linearise
+from psmconfidence.methods.curve.shape import mixture
+from psmconfidence.methods.curve.shape.solver import Optimum, linearise
+from psmconfidence.methods.curve.tails import logistic
 from psmconfidence.table.arrays import Floats
 
 # Positions: the binned range is 0..1, and better scores follow the fitted tail beyond it.
@@ -29,7 +30,7 @@ class FalseOdds:
         self._logit = _falling(cautious, optimum.parameters[mixture.MODE])
 
     def pep(self, positions: Floats) -> Floats:
-        return mixture.logistic(np.interp(positions, GRID, self._logit))
+        return logistic(np.interp(positions, GRID, self._logit))
 
     def p_value(self, positions: Floats) -> Floats:
         """Upper tail of the false density, among the false matches in and above the bins."""
@@ -44,7 +45,7 @@ class FalseOdds:
         if not len(accepted):
             return 0.0
         counts = np.diff(np.searchsorted(accepted, GRID[1:]), prepend=0, append=len(accepted))
-        pep = mixture.logistic(self._logit)
+        pep = logistic(self._logit)
         gradient = self._gradient @ (counts * pep * (1 - pep)) / (counts @ pep)
         return float(np.sqrt(max(gradient @ self._covariance @ gradient, 0.0)))
 

@@ -1,4 +1,4 @@
-"""Find the posterior mode of the `auto` mixture.
+"""Find the posterior mode of the mixture.
 
 A first fit locates the false peak and the confident matches. The second takes its support from
 those matches, and is tried with one and with two peaks of false matches.
@@ -8,25 +8,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.methods.curve.auto import mixture
-from psmconfidence.methods.curve.auto.bins import ScoreBins
-from psmconfidence.methods.curve.auto.odds import FalseOdds
-from psmconfidence.methods.curve.auto.solver import Optimum, minimise
-from psmconfidence.methods.curve.auto.support import SupportFinder
 from psmconfidence.methods.curve.interface import CurveData
-from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.methods.curve.shape import mixture
+from psmconfidence.methods.curve.shape.bins import ScoreBins
+from psmconfidence.methods.curve.shape.odds import FalseOdds
+from psmconfidence.methods.curve.shape.solver import Optimum, minimise
+from psmconfidence.table.arrays import Bools, Floats, Ints
 
 _FIRST_CONFIDENT_SHARE = 0.25
 _CONFIDENT_FDR = 0.02
 _CONFIDENT_SHARE_LIMITS = (0.03, 0.7)
 _POOREST_SHARE = 0.05
+_FEWEST_SUPPORTED = 0.1  # of the confident matches; less says too little
+_MOST_SUPPORTED = 0.9  # of the poorest matches
 _LOW_FLANK_EMPHASIS = 0.1
 # Costs are deviances. An optimum within _RIVAL_COST explains the data about as well as the best.
 _RIVAL_COST = 4.0
 _SAME_COST = 0.05
 _LOW_PEAK_COST = 8.0
 _UNCONFIRMED_LOW_PEAK_COST = 20.0
-_NARROWEST_E_VALUE_PEAK = 0.3  # log10 units; the peak of exact E-values has a width of 0.43
+NARROWEST_E_VALUE_PEAK = 0.3  # log10 units; the peak of exact E-values has a width of 0.43
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,6 @@ class MixtureSearch:
     def __init__(self, data: CurveData, bins: ScoreBins, drawn: Ints | None) -> None:
         self._data, self._bins, self._drawn = data, bins, drawn
         self._scores = data.scores if drawn is None else data.scores[drawn]
-        self._finder = SupportFinder(data.peptide, data.protein)
         self._poorest = data.scores <= data.scores[int(_POOREST_SHARE * len(data.scores))]
 
     def solve(self) -> Solution:
@@ -57,17 +57,15 @@ class MixtureSearch:
         two_peaks = _optima(posterior, posterior.starts_with_low_peak(one_peak[0].parameters))
 
         gain = one_peak[0].cost - two_peaks[0].cost
-        if gain > _LOW_PEAK_COST and self._can_confirm_low_peak(posterior, two_peaks[0]):
+        if gain > _LOW_PEAK_COST and self._can_confirm_low_peak(two_peaks[0]):
             return Solution(posterior, two_peaks[0], _rivals(two_peaks))
         unconfirmed = two_peaks[:1] if gain > _UNCONFIRMED_LOW_PEAK_COST else []
         return Solution(posterior, one_peak[0], _rivals(one_peak) + unconfirmed)
 
-    def _can_confirm_low_peak(self, posterior: mixture.Posterior, optimum: Optimum) -> bool:
+    def _can_confirm_low_peak(self, optimum: Optimum) -> bool:
         """Scores alone cannot tell a second false peak from a bump of correct matches."""
-        if posterior.support is not None and posterior.support.kind == "protein":
-            return True
         width = np.exp(optimum.parameters[mixture.LOG_LOW_WIDTH]) * self._bins.span
-        return self._data.kind != "score" and width < _NARROWEST_E_VALUE_PEAK
+        return self._data.kind != "score" and width < NARROWEST_E_VALUE_PEAK
 
     def _confident_share(self, optimum: Optimum) -> float:
         pep = FalseOdds(optimum).pep(self._bins.position(self._scores))[::-1]
@@ -76,16 +74,23 @@ class MixtureSearch:
 
     def _posterior(self, confident_share: float, emphasis: Floats) -> mixture.Posterior:
         anchor = self._scores[-max(1, round(confident_share * len(self._scores)))]
-        found = self._finder.find(self._data.scores >= anchor, self._poorest)
-        support = None
-        if found is not None:
-            kind, supported = found
+        supported, support = self._supported(self._data.scores >= anchor), None
+        if supported is not None:
             if self._drawn is not None:
                 # Support is found before drawing, or copies of a match would support each other.
-                supported = supported[np.lexsort((supported, self._data.scores))][self._drawn]
+                supported = supported[self._drawn]
             position = float(np.clip(self._bins.position(anchor), 0, 1))
-            support = mixture.SupportCounts(kind, self._bins.count(supported), position)
+            support = mixture.SupportCounts(self._bins.count(supported), position)
         return mixture.Posterior(self._bins, self._data.kind, support, emphasis)
+
+    def _supported(self, confident: Bools) -> Bools | None:
+        """Whether another spectrum matches the same peptide confidently, if that tells anything."""
+        if (peptide := self._data.peptide) is None:
+            return None
+        supported = np.bincount(peptide, confident)[peptide] > confident
+        is_common = supported[confident].mean() >= _FEWEST_SUPPORTED
+        is_telling = is_common and supported[self._poorest].mean() <= _MOST_SUPPORTED
+        return supported if is_telling else None
 
 
 def _optima(posterior: mixture.Posterior, starts: Floats) -> list[Optimum]:

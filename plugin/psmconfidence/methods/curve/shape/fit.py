@@ -1,4 +1,4 @@
-"""The default decoy-free model: values read off the mixture of mixture.py.
+"""The default decoy-free model without help from proteins: the mixture of mixture.py.
 
 PEP(s) = false(s) / (false(s) + correct(s))
 q(s)   = mean PEP of the matches that score at least s
@@ -9,32 +9,30 @@ from typing import Any
 
 import numpy as np
 
-from psmconfidence.methods.curve.auto import mixture
-from psmconfidence.methods.curve.auto.bins import bin_scores
-from psmconfidence.methods.curve.auto.doubts import (
-    CHECKED_RATES,
+from psmconfidence.methods.curve.interface import CurveData, CurveValues, Traits
+from psmconfidence.methods.curve.risk import CHECKED_RATES, Risk, risk_at
+from psmconfidence.methods.curve.shape import mixture
+from psmconfidence.methods.curve.shape.bins import bin_scores
+from psmconfidence.methods.curve.shape.doubts import (
     Diagnostics,
-    Risk,
     SupportRates,
     doubts_from,
     finds_nothing,
 )
-from psmconfidence.methods.curve.auto.odds import FalseOdds
-from psmconfidence.methods.curve.auto.search import MixtureSearch
-from psmconfidence.methods.curve.interface import CurveData, CurveValues
+from psmconfidence.methods.curve.shape.odds import FalseOdds
+from psmconfidence.methods.curve.shape.search import NARROWEST_E_VALUE_PEAK, MixtureSearch
 from psmconfidence.methods.curve.table import CurveTable, Thresholds
-from psmconfidence.methods.curve.tails import pearson_test
+from psmconfidence.methods.curve.tails import logistic, pearson_test
 from psmconfidence.table.arrays import Floats, Ints
 
-_BOUND_Z = 1.28  # one-sided 90%
 _PEAK_EDGE = 0.6  # of its height; a Gaussian falls that far in one width
-_LARGEST_LOG_ERROR = 5.0  # already spans every possible FDR
 
 
-class AutoFit:
+class ShapeFit:
     """Fitted to ascending scores, or to the ascending rows `drawn` from them by the bootstrap."""
 
-    def __init__(self, data: CurveData, drawn: Ints | None = None) -> None:
+    def __init__(self, data: CurveData, drawn: Ints | None = None, scattered: bool = False) -> None:
+        self._scattered = scattered
         self._scores = data.scores if drawn is None else data.scores[drawn]
         self._bins = bin_scores(self._scores)
         self._thresholds = Thresholds.of(self._scores)
@@ -52,17 +50,13 @@ class AutoFit:
     def _pep(self, odds: FalseOdds) -> Floats:
         return np.where(self._thresholds.scores <= self._bins.floor, 1.0, odds.pep(self._positions))
 
-    def _expected_false(self, pep: Floats) -> Floats:
-        ties = -np.diff(self._thresholds.accepted, append=0)
-        return np.cumsum((pep * ties)[::-1])[::-1]
-
     def _q_values(self, pep: Floats) -> Floats:
-        return self._thresholds.q_values(self._expected_false(pep))
+        return self._thresholds.q_values(self._thresholds.expected_false(pep))
 
     def _diagnose(self) -> Diagnostics:
         rivals = [self._q_values(self._pep(FalseOdds(rival))) for rival in self._solution.rivals]
         residuals = self._solution.posterior.data_residuals(self._parameters)
-        expected_false = self._expected_false(self.table.values.pep)
+        expected_false = self._thresholds.expected_false(self.table.values.pep)
         above_floor = int(self._thresholds.scores[0] <= self._bins.floor)
         false, correct = self._densities(np.linspace(0, 1, 400))
         return Diagnostics(
@@ -74,14 +68,22 @@ class AutoFit:
             correct_decades=self._correct_decades(),
             misfit=max(float(np.mean(np.square(term))) for term in residuals),
             support=self._support(),
+            scattered=self._scattered,
+            split_peak=self._is_split(),
             risks=[self._risk(rate, rivals) for rate in CHECKED_RATES],
         )
+
+    def _is_split(self) -> bool:
+        if self._solution.posterior.kind == "score":
+            return False
+        width = np.exp(self._parameters[mixture.LOG_WIDTH]) * self._bins.span
+        return mixture.has_low_peak(self._parameters) or bool(width < NARROWEST_E_VALUE_PEAK)
 
     def _correct_decades(self) -> float | None:
         if self._solution.posterior.kind == "score":
             return None
         thresholds = self._thresholds
-        correct = thresholds.accepted - self._expected_false(self.table.values.pep)
+        correct = thresholds.accepted - self._thresholds.expected_false(self.table.values.pep)
         rows = np.searchsorted(-correct, -correct[0] * np.array([0.5, 0.1]))
         return float(np.ptp(thresholds.scores[np.minimum(rows, len(correct) - 1)]))
 
@@ -89,23 +91,18 @@ class AutoFit:
         q_values, thresholds = self.table.values.q_value, self._thresholds
         accepted = thresholds.accepted_at(q_values, rate)
         top = self._bins.position(self._scores[len(self._scores) - accepted :])
-        factor = np.exp(_BOUND_Z * min(self._odds.log_fdr_error(top), _LARGEST_LOG_ERROR))
-        passing = q_values <= rate
-        return Risk(
-            rate=rate,
-            accepted=accepted,
-            accepted_low=thresholds.accepted_at(q_values, rate / factor),
-            accepted_high=thresholds.accepted_at(q_values, rate * factor),
-            fdr_high=float(min(q_values[passing].max(initial=0) * factor, 1.0)),
-            rival_fdr=max((float(q[passing].max(initial=0)) for q in rivals), default=0.0),
-        )
+        rival = max((float(q[q_values <= rate].max(initial=0)) for q in rivals), default=0.0)
+        return risk_at(self.table, rate, self._odds.log_fdr_error(top), rival)
 
     def _support(self) -> SupportRates | None:
         support = self._solution.posterior.support
         if support is None:
             return None
-        rates = mixture.logistic(self._parameters[[mixture.FALSE_RATE, mixture.CORRECT_RATE]])
-        return SupportRates(support.kind, float(rates[0]), float(rates[1]))
+        rates = logistic(self._parameters[[mixture.FALSE_RATE, mixture.CORRECT_RATE]])
+        return SupportRates("peptide", float(rates[0]), float(rates[1]))
+
+    def adjust(self, scores: Floats, traits: Traits | None) -> Floats:
+        return scores
 
     def evaluate(self, scores: Floats) -> CurveValues:
         return self.table.evaluate(scores)
@@ -128,6 +125,7 @@ class AutoFit:
         fitted = len(self._parameters) - mixture.SUPPORT_PARAMETERS
         return {
             "model": "auto",
+            "basis": "shape",
             "psms": diagnostics.psms,
             "false_share": diagnostics.false_matches / diagnostics.psms,
             "fitted_range": [bins.low, bins.low + bins.span],

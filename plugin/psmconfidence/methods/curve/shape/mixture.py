@@ -1,4 +1,4 @@
-"""The mixture behind `auto`: its two densities, its priors and its likelihood.
+"""The mixture of the scores' shape: its two densities, its priors and its likelihood.
 
 With z = (score - mode) / width,
 
@@ -10,12 +10,13 @@ tail, 1 an exponential one and less a heavier one. It has a separate width below
 match has to beat the spectrum's best random match, so its density sets in where the false one
 ends. Its spline is too stiff to imitate the false peak, which keeps the two apart.
 
-Bin counts are Poisson. The supported matches in a bin are binomial, with probability
+Bin counts are Poisson. A match is supported if another spectrum matches its peptide confidently.
+The supported matches in a bin are binomial, with probability
 
     PEP * rate_false + (1 - PEP) * rate_correct(score)
 
 Every term is written as a residual whose square is -2 log probability, so that least squares finds
-the posterior mode. docs/decoy-free.md gives the reason for each constant.
+the posterior mode. docs/validation/decoy-free.md gives the reason for each constant.
 """
 
 import math
@@ -23,9 +24,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.methods.curve.auto.bins import ScoreBins
-from psmconfidence.methods.curve.auto.support import SupportKind
 from psmconfidence.methods.curve.interface import ScoreKind
+from psmconfidence.methods.curve.shape.bins import ScoreBins
+from psmconfidence.methods.curve.tails import logistic
 from psmconfidence.table.arrays import Floats
 
 # Columns of a parameter vector. Those named LOG_ or _RATE are on a log or logit scale.
@@ -64,13 +65,11 @@ class Priors:
     log_e_value_slope: Normal = (math.log(2.1), 0.25)  # ln 10 = 2.3 if E-values were exact
     onset: Normal = (1.5, 1.0)
     log_ramp: Normal = (math.log(0.7), 0.2)
-    protein_trend: Normal = (0.3, 0.9)
     peptide_trend: Normal = (2.4, 1.5)
     mode_below_range: float = 0.5  # standard deviation, in widths
     spline_bend: float = 3.0
     # Relative error allowed in each bin, however many PSMs it holds.
     count_error: float = 0.04
-    protein_error: float = 0.05
     peptide_error: float = 0.15
 
 
@@ -79,13 +78,8 @@ PRIORS = Priors()
 
 @dataclass(frozen=True)
 class SupportCounts:
-    kind: SupportKind
     supported: Floats  # in each bin
     anchor: float  # position of the lowest confident score
-
-
-def logistic(values: Floats) -> Floats:
-    return np.exp(-np.logaddexp(0.0, -values))
 
 
 def spline_basis(positions: Floats) -> Floats:
@@ -140,10 +134,8 @@ class Posterior:
     ) -> None:
         self.bins, self.kind, self.support, self.priors = bins, kind, support, PRIORS
         self._basis = spline_basis(bins.centres)
-        by_protein = support is not None and support.kind == "protein"
-        error = PRIORS.protein_error if by_protein else PRIORS.peptide_error
         self._count_weights = emphasis / (1 + bins.counts * PRIORS.count_error**2)
-        self._support_weights = 1 / (1 + bins.counts * error**2)
+        self._support_weights = 1 / (1 + bins.counts * PRIORS.peptide_error**2)
         normals = {
             LOG_WEIGHT: (-2.0, 3.0),
             LOG_WIDTH: (-2.8, 1.5),
@@ -156,7 +148,7 @@ class Posterior:
             LOG_RAMP: PRIORS.log_ramp,
             FALSE_RATE: (-3.5, 2.0),
             CORRECT_RATE: (0.5, 2.0),
-            CORRECT_TREND: PRIORS.protein_trend if by_protein else PRIORS.peptide_trend,
+            CORRECT_TREND: PRIORS.peptide_trend,
             SPLINE.start + 2: (-1.0, 4.0),
         }
         self._with_normal_prior = list(normals)

@@ -1,1 +1,0 @@
-"""Private: the default decoy-free model."""

@@ -1,0 +1,1 @@
+"""Private: the decoy-free model for scores that no proteins bear out."""
