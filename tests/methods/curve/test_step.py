@@ -14,8 +14,7 @@ from psmconfidence.methods.curve.mass_error import (
     mass_errors,
     states_mass_error,
 )
-from psmconfidence.methods.features.peptides import Peptides
-from psmconfidence.table.psms import Psms, Run
+from psmconfidence.table.psms import Psms, Run, residues
 from psmconfidence.table.texts import Texts
 from support.running import annotate
 from support.searches import idxml, save, simulate
@@ -29,7 +28,8 @@ def errors_of(sequences, mz, **columns):
         np.full(count, 2), 0 * rows, columns, [], nothing, nothing, nothing,
     )  # fmt: skip
     psms = replace(psms, details={"mz": np.array(mz, float)})
-    return mass_errors(psms, Peptides.of(psms))
+    peptides = psms.sequence[np.argsort(psms.peptide)]
+    return mass_errors(psms, peptides, residues(peptides).compact())
 
 
 def test_precursor_errors_agree_with_pyopenms():

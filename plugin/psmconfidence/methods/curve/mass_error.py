@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from psmconfidence.methods.features.peptides import Peptides
-from psmconfidence.table.arrays import Floats
+from psmconfidence.table.arrays import Floats, offsets_of
 from psmconfidence.table.psms import Psms
 from psmconfidence.table.scores import plain_name
+from psmconfidence.table.texts import Texts
 
 _PROTON, _WATER, _ISOTOPE_SPACING = 1.007276, 18.010565, 1.003355
 RESIDUES = {
@@ -26,6 +26,7 @@ MODIFICATIONS = {
     "Oxidation": 15.994915, "Phospho": 79.966331, "TMT6plex": 229.162932, "TMTpro": 304.207146,
 }  # fmt: skip
 _EXACT_SHIFT = re.compile(r"[+-]\d+\.\d{3,}")
+_BRACKET = re.compile(r"\[[^]]*\]|\((?:[^()]|\([^()]*\))*\)")
 _STATED_ERROR = re.compile(r"(sage)?(abs)?(precursor)?(mz|mass)?(error)?ppm(error)?")
 
 
@@ -33,15 +34,18 @@ def states_mass_error(name: str) -> bool:
     return _STATED_ERROR.fullmatch(plain_name(name)) is not None
 
 
-def mass_errors(psms: Psms, peptides: Peptides) -> Floats:
-    """In ppm from the nearest isotope peak, else as the file states it, else NaN."""
+def mass_errors(psms: Psms, peptides: Texts, plain: Texts) -> Floats:
+    """In ppm from the nearest isotope peak, else as the file states it, else NaN.
+
+    `peptides` are numbered as in Psms.peptide, and `plain` holds their residues end to end.
+    """
     error = np.full(len(psms), np.nan)
     observed = psms.details.get("mz", error)
     if np.isfinite(observed).any():
         charge = np.where(psms.charge > 0, psms.charge, np.nan)
         calculated = psms.details.get("calculated_mz", error)
         if np.isnan(calculated).any():
-            own = _masses(peptides)[psms.peptide] / charge + _PROTON
+            own = _masses(peptides, plain)[psms.peptide] / charge + _PROTON
             calculated = np.where(np.isnan(calculated), own, calculated)
         with np.errstate(all="ignore"):
             off = (observed - calculated) * charge / _ISOTOPE_SPACING
@@ -51,16 +55,27 @@ def mass_errors(psms: Psms, peptides: Peptides) -> Floats:
     return np.where(np.abs(error) < 1e9, error, np.nan)
 
 
-def _masses(peptides: Peptides) -> Floats:
+def _masses(peptides: Texts, plain: Texts) -> Floats:
     residue = np.full(256, np.nan)
     residue[list(map(ord, RESIDUES))] = list(RESIDUES.values())
-    plain, found = peptides.plain, peptides.modifications
     # The padding behind the last peptide is summed apart, and dropped.
     bounds = np.append(plain.starts, plain.lengths.sum())
     mass = np.add.reduceat(residue[plain.data], bounds)[:-1] + _WATER
-    shift = np.array([_shift(text[1:-1]) for _, text in found.kinds])
-    mass += np.bincount(found.peptide, shift[found.kind], len(plain))
+    modified = np.flatnonzero(peptides.lengths > plain.lengths)
+    if len(modified):
+        texts, which = _brackets(peptides[modified].compact()).distinct()
+        shifts = [sum(_shift(found[1:-1]) for found in _BRACKET.findall(text)) for text in texts]
+        mass[modified] += np.array(shifts)[which]
     return np.where(plain.lengths > 0, mass, np.nan)
+
+
+def _brackets(peptides: Texts) -> Texts:
+    """Each peptide's modifications without its residues. Few of these texts differ."""
+    data = peptides.data[: peptides.lengths.sum()]
+    opens, closes = np.isin(data, list(b"([")), np.isin(data, list(b")]"))
+    depth = offsets_of(opens.astype(np.int8) - closes)
+    keep = closes | (depth[1:] > np.repeat(depth[peptides.starts], peptides.lengths))
+    return Texts.packed(data[keep], np.diff(offsets_of(keep)[offsets_of(peptides.lengths)]))
 
 
 def _shift(name: str) -> float:

@@ -4,9 +4,9 @@ import numpy as np
 
 from psmconfidence.methods.curve.interface import Traits
 from psmconfidence.methods.curve.mass_error import mass_errors
-from psmconfidence.methods.features.peptides import Peptides
 from psmconfidence.search.hits import Search
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys
+from psmconfidence.table.psms import residues
 from psmconfidence.table.texts import Texts
 
 _END_LENGTH = 6  # residues; peptides of one protein rarely share as many by chance
@@ -14,13 +14,15 @@ _END_LENGTH = 6  # residues; peptides of one protein rarely share as many by cha
 
 def traits_of(search: Search, by_mass_error: bool) -> Traits:
     psms, rows = search.psms, search.rows
-    peptides, peptide = Peptides.of(psms), psms.peptide[rows]
-    plain = peptides.plain
+    example = np.empty(psms.peptide.max() + 1, np.int64)
+    example[psms.peptide] = np.arange(len(psms))
+    peptides, peptide = psms.sequence[example], psms.peptide[rows]
+    plain = residues(peptides).compact()
     # No spectrum tells I from L.
     letters = np.where(plain.data == ord("I"), np.uint8(ord("L")), plain.data)
     end = np.minimum(plain.lengths, _END_LENGTH)
     sequence = Texts(letters, plain.starts, plain.lengths).keys()[peptide]
-    error = mass_errors(psms, peptides)[rows] if by_mass_error else np.full(len(rows), np.nan)
+    error = mass_errors(psms, peptides, plain) if by_mass_error else np.full(len(psms), np.nan)
     return Traits(
         sequence=sequence,
         head=Texts(letters, plain.starts, end).keys()[peptide],
@@ -29,7 +31,7 @@ def traits_of(search: Search, by_mass_error: bool) -> Traits:
         charge=psms.charge[rows],
         tryptic=_is_tryptic(plain)[peptide],
         lead=_lead(search, sequence),
-        mass_error=error,
+        mass_error=error[rows],
         run=psms.run[rows],
     )
 
