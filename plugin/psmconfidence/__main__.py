@@ -26,7 +26,11 @@ def _parser(tool_names: list[str]) -> argparse.ArgumentParser:
     about = "write the source folder for Generic KNIME Nodes"
     knime = commands.add_parser("knime", help=about, description=about)
     knime.add_argument("folder", type=Path)
-    knime.add_argument("--python", default="", help="the nodes' interpreter (default: python3)")
+    knime.add_argument("--python", default="", help="the nodes' interpreter (default: this one)")
+    about = "register the tools with the TOPPAS of OpenMS 3.6 or later"
+    toppas = commands.add_parser("toppas", help=about, description=about)
+    toppas.add_argument("folder", type=Path, help="the one that holds share/OpenMS")
+    toppas.add_argument("--bin", type=Path, help="the folder of TOPPAS (default: FOLDER/bin)")
     return parser
 
 
@@ -34,14 +38,15 @@ def _write(folder: Path, files: dict[str, bytes]) -> None:
     with Outputs() as outputs:
         for name, content in files.items():
             try:
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name.rpartition("/")[0]).mkdir(parents=True, exist_ok=True)
             except OSError as error:
                 raise OutputError(
                     f"{folder / name}: cannot be written ({error.strerror})"
                 ) from None
-            with outputs.open(str(folder / name)) as file:
-                file.write(content)
-    print(f"Wrote {len(files)} files into {folder}")
+            if not name.endswith("/"):
+                with outputs.open(str(folder / name)) as file:
+                    file.write(content)
+    print(f"Wrote {sum(not name.endswith('/') for name in files)} files into {folder}")
 
 
 def _check(folder: Path, files: dict[str, bytes]) -> int:
@@ -61,11 +66,15 @@ def main(arguments: list[str]) -> int:
         runner.main(tools[arguments[0]], arguments[1:])
     from psmconfidence.hosts.descriptors import descriptors
     from psmconfidence.hosts.knime import source_folder
+    from psmconfidence.hosts.toppas import install
 
     options = _parser(list(tools)).parse_args(arguments)
     try:
         if options.command == "knime":
             _write(options.folder, source_folder(list(tools.values()), options.python))
+        elif options.command == "toppas":
+            for path in install(list(tools.values()), options.folder, options.bin):
+                print(f"Wrote {path}")
         elif options.check:
             return _check(options.folder, descriptors(list(tools.values())))
         else:

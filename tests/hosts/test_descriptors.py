@@ -78,8 +78,16 @@ def test_a_module_documents_each_of_its_channels(name):
     emitted = (folder / "main.nf").read_text().split("emit: ")[1:]
     documented = yaml.safe_load((folder / "meta.yml").read_text())["output"]
     assert [text.split()[0].rstrip(",") for text in emitted] == list(documented)
+    assert not any("../" in path.read_text() for path in folder.iterdir())  # so it can be copied
+
+
+def test_the_pipeline_and_the_container_install_the_checkout():
+    folder = ROOT / "workflows" / "nextflow"
     (package,) = yaml.safe_load((folder / "environment.yml").read_text())["dependencies"][-1]["pip"]
-    assert (folder / package / "setup.cfg").is_file()
+    assert (folder / package).samefile(ROOT)
+    lines = [line.split() for line in (ROOT / "Dockerfile").read_text().splitlines()]
+    copied = [name for line in lines if line[:1] == ["COPY"] for name in line[1:-1]]
+    assert "setup.cfg" in copied and all((ROOT / name).exists() for name in copied)
 
 
 def test_set_takes_flags_empty_values_and_leading_dashes(example, tmp_path):

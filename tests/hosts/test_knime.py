@@ -5,23 +5,35 @@ import re
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 from lxml import etree
 
+import psmconfidence
 from psmconfidence.__main__ import main
 from psmconfidence.tools.registry import all_tools
-from support.running import annotate
+from support import precursors
+from support.running import annotate, tree
+from support.searches import save
 
 TOOLS = all_tools()
+# These decide the last digits.
+BLAS = {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")}
+
+
+def write_python(path):
+    """One that has the package under test, wherever that lies."""
+    package = Path(psmconfidence.__file__).parents[1]
+    path.write_text(f'#!/bin/sh\nPYTHONPATH="{package}" exec "{sys.executable}" "$@"\n')
+    path.chmod(0o755)
+    return path
 
 
 @pytest.fixture(scope="module")
 def plugin(tmp_path_factory):
     folder = tmp_path_factory.mktemp("knime")
-    python = folder / "it's my $PYTHON"
-    python.write_text(f'#!/bin/sh\nexec "{sys.executable}" "$@"\n')
-    python.chmod(0o755)
+    python = write_python(folder / "it's my $PYTHON")
     assert main(["knime", str(folder / "plugin"), "--python", str(python)]) == 0
     return folder / "plugin"
 
@@ -42,16 +54,37 @@ def run_node(plugin, name, folder, values, **variables):
         elif item.get("type").endswith("-file"):  # an unconnected port
             item.getparent().remove(item)
     etree.ElementTree(root).write(folder / "params.ini")
+    # GKN replaces the PATH with Java's folder and what binaries.ini adds.
+    added = dict(line.split("=", 1) for line in (payload / "binaries.ini").read_text().splitlines())
+    path = added.get("PATH", "").replace("${PATH}", variables.pop("PATH", "/nowhere"))
     return subprocess.run(
         [payload / "bin" / name, "-ini", "params.ini"],
         cwd=folder,
-        env={"PATH": "/usr/bin:/bin", **variables},
+        env={"PATH": f"/java/bin:{path}", **BLAS, **variables},
         capture_output=True,
         text=True,
     )
 
 
+def run_new_node(plugin, name, folder, values):
+    """Every output is on, in its first format. Gives the file of each port."""
+    descriptor, outputs, values = (
+        etree.parse(plugin / "descriptors" / f"{name}.ctd"),
+        {},
+        {**values},
+    )
+    for port in descriptor.xpath("//*[@type='output-file']"):
+        option, suffix = port.get("name"), port.get("supported_formats").split(",")[0][1:]
+        outputs[option] = folder / f"{name}_{option}{suffix}"
+        values[option] = [outputs[option]] if port.tag == "ITEMLIST" else outputs[option]
+    done = run_node(plugin, name, folder, values)
+    assert done.returncode == 0, done.stderr
+    assert all(path.is_file() for path in outputs.values())
+    return outputs
+
+
 def test_the_folder_is_complete(plugin):
+    assert (plugin / "contributing-plugins").is_dir()
     lines = (plugin / "plugin.properties").read_text().splitlines()
     properties = dict(line.split("=") for line in lines)
     assert re.fullmatch(r"\d+\.\d+\.\d+", properties["pluginVersion"])
@@ -75,6 +108,52 @@ def test_a_node_writes_what_the_command_line_writes(plugin, example, tmp_path):
     assert done.returncode == 0, done.stderr
     expected = annotate(example, tmp_path, "-psm_fdr", 0.05, "-decoy:no_plus_one").out
     assert out.read_bytes() == expected.read_bytes()
+
+
+def test_new_nodes_run_in_a_row_and_leave_mzid_as_it_is(plugin, tmp_path):
+    path = precursors.write(tmp_path, precursors.simulate(), "mzid")
+    chain = ("MassRecalibration", "PSMConfidence", "ProteinsFirst")
+    assert {*chain, "FDRAudit", "MatchedDecoys"} == set(TOOLS)
+    for name in chain:
+        path = run_new_node(plugin, name, tmp_path, {"in": [path]})["out"]
+        assert etree.QName(tree(path)).localname == "MzIdentML"
+        assert name in path.read_text()
+    run_new_node(plugin, "FDRAudit", tmp_path, {"in": [path], "present_pattern": "^P[12]?.$"})
+
+
+def test_a_new_node_of_matched_decoys_writes_a_whole_database(plugin, tmp_path):
+    fasta = save(tmp_path, ">P1\nMAGICPEPTIDEKANDTHENSAMPLER\n", "a.fasta")
+    outputs = run_new_node(plugin, "MatchedDecoys", tmp_path, {"in": [fasta]})
+    assert re.findall(">(.*)", outputs["out"].read_text()) == ["P1", "DECOY_P1"]
+    assert re.findall(">(.*)", outputs["out_decoy"].read_text()) == ["DECOY_P1"]
+
+
+def test_openms_reads_what_a_new_node_made_of_idxml(plugin, example, need, tmp_path):
+    port = etree.parse(plugin / "descriptors" / "PSMConfidence.ctd").find(".//*[@name='out']")
+    suffix = port.get("supported_formats").split(",")[0][2:]
+    assert (
+        f"application/x-idxml idXML {suffix}\n" in (plugin / "descriptors/mime.types").read_text()
+    )
+    scored = annotate(example, tmp_path).out.rename(tmp_path / f"scored.{suffix}")
+    command = [
+        need("IDFilter"),
+        "-in",
+        scored,
+        "-out",
+        tmp_path / "cut.idXML",
+        "-score:pep",
+        "0.01",
+    ]
+    subprocess.run(command, check=True, capture_output=True)
+    assert 100 < len(tree(tmp_path / "cut.idXML").findall(".//PeptideHit")) < 200
+
+
+def test_on_another_machine_python_is_found_on_the_users_path(tmp_path):
+    assert main(["knime", str(tmp_path / "plugin"), "--python", "/not/here/python"]) == 0
+    write_python(tmp_path / "python3")
+    values = {"in": ["absent"], "out": ["out"]}
+    done = run_node(tmp_path / "plugin", "PSMConfidence", tmp_path, values, PATH=str(tmp_path))
+    assert done.stderr == "Error: absent: no such file\n"
 
 
 @pytest.mark.parametrize("name", TOOLS)

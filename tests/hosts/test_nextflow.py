@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -11,8 +12,11 @@ import pytest
 
 from psmconfidence import __version__
 from psmconfidence.tools import proteins_first
+from support import precursors
+from support.cohorts import bare_search, used_sources
 from support.running import annotate
 from support.searches import idxml, mzid, save, simulate
+from support.spectra import peaks_of, write_mgf
 
 PIPELINE = Path(__file__).parents[2] / "workflows" / "nextflow"
 # Runs the job at once and keeps its script.
@@ -21,16 +25,30 @@ cat "$1" >> "$SUBMITTED"
 bash "$1" > .command.log 2>&1
 echo "Submitted batch job $$"
 """
+# Stands for docker and apptainer: notes its call, and runs what follows the image's name.
+ENGINE = """#!/bin/bash
+echo "$@" >> "$(dirname "$0")/engine.log"
+while (($#)) && [[ $1 != */image.sif ]]; do shift; done
+shift && exec "$@"
+exit 0
+"""
+OUT_OF_MEMORY_ONCE = """#!/bin/sh
+mkdir "$0.failed" 2> /dev/null && exit 8
+exec '{tool}' "$@"
+"""
+# The tuples of release 0.1.0.
 OTHER_MODULES = """
 include { MATCHEDDECOYS } from './modules/matcheddecoys/main'
 include { MASSRECALIBRATION } from './modules/massrecalibration/main'
 include { PSMCONFIDENCE } from './modules/psmconfidence/main'
+include { PROTEINSFIRST } from './modules/proteinsfirst/main'
 include { FDRAUDIT } from './modules/fdraudit/main'
 
 workflow {
     MATCHEDDECOYS(channel.of([[id: 'db'], [file('a b.fasta')], []]))
     MASSRECALIBRATION(channel.of([[id: 'masses'], file(params.example), [], []]))
     PSMCONFIDENCE(MASSRECALIBRATION.out.result.map { _meta, path -> [[id: 'psms'], path, []] })
+    PROTEINSFIRST(PSMCONFIDENCE.out.result.map { _meta, path -> [[id: 'all'], path] })
     FDRAUDIT(PSMCONFIDENCE.out.result.map { _meta, path -> [[id: 'audit'], path, [], []] })
 }
 """
@@ -38,6 +56,7 @@ OTHER_CONFIG = """
 process.publishDir = [path: 'results', mode: 'copy']
 process {
     withName: FDRAUDIT { ext.args = '-present_pattern BOVIN' }
+    withName: '.*(CONFIDENCE|FIRST|CALIBRATION)' { ext.outputs = ['out_tsv'] }
     withName: MATCHEDDECOYS { ext.outputs = ['out_decoy'] }
 }
 """
@@ -45,12 +64,15 @@ process {
 
 @pytest.fixture
 def nextflow(need, tmp_path):
+    (tmp_path / "bin").mkdir()  # for stand-ins
+
     def run(script, *arguments, parser="v2", **variables):
         done = subprocess.run(
             [need("nextflow"), "run", script, "-ansi-log", "false", *map(str, arguments)],
             cwd=tmp_path,
             env={
                 **os.environ,
+                "PATH": f"{tmp_path / 'bin'}{os.pathsep}{os.environ['PATH']}",
                 "NXF_HOME": str(tmp_path / "home"),
                 "NXF_OFFLINE": "true",
                 "NXF_SYNTAX_PARSER": parser,
@@ -65,13 +87,25 @@ def nextflow(need, tmp_path):
     return run
 
 
-def write_sheet(folder, *rows):
-    with open(folder / "samples.csv", "w", newline="", encoding="utf-8-sig") as file:
-        csv.writer(file).writerows([("sample", "identifications"), *rows])
+def write_sheet(folder, *rows, delimiter=",", encoding="utf-8-sig"):
+    header = ("sample", "identifications", "spectra")[: len(rows[0])]
+    with open(folder / "samples.csv", "w", newline="", encoding=encoding) as file:
+        csv.writer(file, delimiter=delimiter).writerows([header, *rows])
     return folder / "samples.csv"
 
 
-def test_a_cohort_gives_what_the_tools_give_by_hand(nextflow, tmp_path):
+def table(path):
+    with open(path, encoding="utf-8", newline="") as file:
+        rows = csv.DictReader(file, delimiter="\t")
+        return [{key: row[key] for key in row if key != "file"} for row in rows]
+
+
+def stand_in(folder, **scripts):
+    for name, text in scripts.items():
+        save(folder / "bin", text, name).chmod(0o755)
+
+
+def test_a_growing_cohort_gives_what_one_call_gives(nextflow, tmp_path):
     # Missing scores make the second run doubtful.
     flawed = simulate(600, seed=2)
     for hits in flawed[::4]:
@@ -80,48 +114,95 @@ def test_a_cohort_gives_what_the_tools_give_by_hand(nextflow, tmp_path):
         save(tmp_path, idxml(simulate(600, marker="it's_{}")), "it's $HOME [1].idXML"),
         save(tmp_path, mzid(flawed), "run two.mzid"),
     ]
-    sheet = write_sheet(tmp_path, ("A, $(touch x)", inputs[0].name), ("B's", inputs[1]))
-    options = ("--psm_fdr", 0.05, "--protein_fdr", 0.1, "--decoy_string", "it's_")
-    code, log = nextflow(PIPELINE, "--input", sheet, "-profile", "local", *options)
+    tiny = save(tmp_path, idxml(simulate(8, decoys=False)), "tiny.idXML")
+    rows = [('A; "$(touch x)"', inputs[0].name), ('the "blank"', tiny), ("B's", inputs[1])]
+    options = ["--psm_fdr", 0.05, "--protein_fdr", 0.1, "--decoy_string", "it's_"]
+    more = "-filter:action mark -protein:picked"
+    call = (PIPELINE, "--input", "samples.csv", "-profile", "local", "-resume", *options)
+    write_sheet(tmp_path, *rows[:2], delimiter=";")
+    code, log = nextflow(*call, "--skip_proteins")
     assert code == 0, log
+    write_sheet(tmp_path, *rows)
+    code, log = nextflow(*call, f"--protein_args={more}")
+    assert code == 0, log
+    assert re.findall(r"Submitted process > PSMCONFIDENCE \((.*)\)", log) == ["B_s"]
     assert "B's: the q-values are DOUBTFUL" in log
+    assert 'the "blank" is LEFT OUT' in log
     assert not list(tmp_path.rglob("x"))
 
     options = [str(option).replace("--", "-") for option in options]
     scored = [annotate(path, tmp_path, *options, name="run").out for path in inputs]
+    options += [*more.split(), "-out_proteins", tmp_path / "proteins.tsv"]
     expected = annotate(scored, tmp_path, *options, tool=proteins_first.TOOL)
-    results = tmp_path / "results"
-    summary = json.loads((results / "experiment" / "experiment.summary.json").read_text())
+    results, experiment = tmp_path / "results", tmp_path / "results" / "experiment"
+    summary = json.loads((experiment / "experiment.summary.json").read_text())
     assert summary["proteins_first"] == expected.summary["proteins_first"]
     assert summary["proteins_first"]["accepted_proteins"] >= 30
-    for name, by_hand in zip(("A____touch_x_.idXML", "B_s.mzid"), expected.outputs, strict=True):
-        assert (results / "experiment" / f"experiment.{name}").read_bytes() == by_hand.read_bytes()
-    assert {"B_s.report.html", "B_s_mqc.json"} <= set(os.listdir(results / "runs"))
-    assert (results / "versions.yml").read_text().count(f"psmconfidence: {__version__}") == 2
+    for name, by_hand in zip(("A_____touch_x__.idXML", "B_s.mzid"), expected.outputs, strict=True):
+        assert (experiment / f"experiment.{name}").read_bytes() == by_hand.read_bytes()
+    assert table(experiment / "experiment.table.tsv") == expected.results
+    assert table(experiment / "experiment.proteins.tsv") == table(tmp_path / "proteins.tsv")
+    (left_out,) = table(results / "left_out.tsv")
+    assert left_out["sample"] == 'the "blank"' and "too few PSMs" in left_out["reason"]
+    endings = (".mzid", ".table.tsv", ".report.html", "_mqc.json", ".evidence.parquet")
+    assert {f"B_s{ending}" for ending in endings} <= set(os.listdir(results / "runs"))
+    for process in ("PSMCONFIDENCE", "PROTEINSFIRST"):
+        assert (
+            f"{process}:\n  psmconfidence: {__version__}" in (results / "versions.yml").read_text()
+        )
+
+    code, log = nextflow(*call, "--fail_on_doubt")
+    assert code != 0 and 'the "blank" cannot be scored, and fail_on_doubt is set' in log
 
 
-def test_the_slurm_profile_gathers_scored_files_with_the_older_parser(nextflow, tmp_path):
-    for name, text in (("sbatch", SBATCH), ("squeue", "#!/bin/sh\n")):
-        save(tmp_path, text, name).chmod(0o755)
+def test_slurm_and_apptainer_gather_scored_files_with_the_older_parser(nextflow, tmp_path):
+    stand_in(tmp_path, sbatch=SBATCH, squeue="#!/bin/sh\n", apptainer=ENGINE)
     for seed, folder in enumerate("ab"):
         (tmp_path / folder).mkdir()
         annotate(save(tmp_path, idxml(simulate(seed=seed))), tmp_path / folder)
-    sheet = write_sheet(tmp_path, ("a", "a/out0.idXML"), ("b", "b/out0.idXML"))
-    quick = save(tmp_path, "executor.pollInterval = '200ms'", "quick.config")
+    rows = ("ä", "a/out0.idXML"), ("b", "b/out0.idXML")
+    sheet = write_sheet(tmp_path, *rows, delimiter="\t", encoding="utf-16")
+    config = """executor.pollInterval = '200ms'
+    process { withName: PROTEINSFIRST { ext.prefix = 'study'; ext.outputs = ['out_summary'] } }"""
     code, log = nextflow(
-        *(PIPELINE, "--input", sheet, "--skip_scoring", "-c", quick),
-        *("-profile", "slurm", "--queue", "short"),
+        *(PIPELINE, "--input", sheet, "--skip_scoring", "-c", save(tmp_path, config, "my.config")),
+        *("-profile", "slurm,apptainer", "--queue", "short"),
+        *("--container", save(tmp_path, "", "image.sif")),
         parser="v1",
-        PATH=f"{tmp_path}{os.pathsep}{os.environ['PATH']}",
         SUBMITTED=str(tmp_path / "submitted"),
     )
     assert code == 0, log
     submitted = (tmp_path / "submitted").read_text()
-    assert submitted.count("#SBATCH -p short") == submitted.count("#SBATCH --mem 4096M") == 1
+    assert submitted.count("#SBATCH -p short") == submitted.count("#SBATCH --mem 4096M") == 5
+    assert (tmp_path / "bin" / "engine.log").read_text().count("image.sif") == 5
     experiment = tmp_path / "results" / "experiment"
-    summary = json.loads((experiment / "experiment.summary.json").read_text())
-    assert summary["counts"]["spectra"] == 800
-    assert (experiment / "experiment.b.idXML").is_file()
+    assert json.loads((experiment / "study.summary.json").read_text())["counts"]["spectra"] == 800
+    assert {path.name for path in experiment.glob("*.idXML")} == {"study._.idXML", "study.b.idXML"}
+
+
+def test_one_run_with_spectra_in_docker_is_retried_when_out_of_memory(nextflow, need, tmp_path):
+    once = OUT_OF_MEMORY_ONCE.format(tool=need("PSMConfidence"))
+    stand_in(tmp_path, docker=ENGINE, PSMConfidence=once)
+    spectra = bare_search()
+    mgf = write_mgf(tmp_path / "my $pectra.MGF", spectra, peaks_of(spectra))
+    sheet = write_sheet(tmp_path, ("a", precursors.write(tmp_path, spectra), mgf))
+    config = save(tmp_path, "process.ext.outputs = ['out_summary']", "my.config")
+    code, log = nextflow(
+        *(PIPELINE, "--input", sheet, "--method", "rescore", "-c", config),
+        *("-profile", "local,docker", "--container", "mine/image.sif"),
+        parser="v1",  # the strict one of 25.04.0 loses the profiles after -c
+    )
+    assert code == 0, log
+    assert "error exit status (8) -- Execution is retried" in log
+    assert (tmp_path / "bin" / "engine.log").read_text().count("mine/image.sif") == 5
+    assert "fragment ions" in used_sources(tmp_path / "results" / "runs" / "a.summary.json")
+    assert (tmp_path / "results" / "experiment" / "experiment.idXML").is_file()
+
+
+def test_a_cohort_of_which_no_run_can_be_scored_fails(nextflow, tmp_path):
+    sheet = write_sheet(tmp_path, ("a", save(tmp_path, idxml([]))))
+    code, log = nextflow(PIPELINE, "--input", sheet, "-profile", "local")
+    assert code != 0 and re.search("No run could be scored.*holds no PSMs", log)
 
 
 @pytest.mark.parametrize("stub", [False, True])
@@ -135,6 +216,7 @@ def test_the_other_modules(nextflow, example, tmp_path, stub):
     results = tmp_path / "results"
     for name in ("db.result.fasta", "db.decoy.fasta", "masses.idXML", "audit.report.html"):
         assert ((results / name).stat().st_size == 0) == stub
+    assert {path.name for path in results.glob("all*")} == {"all.idXML", "all.table.tsv"}
     if not stub:
         assert (results / "db.decoy.fasta").read_text().startswith(">DECOY_P1")
         assert "MassRecalibration:error_ppm" in (results / "psms.idXML").read_text()

@@ -1,10 +1,12 @@
 import json
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
+from psmconfidence.__main__ import main
 from psmconfidence.tools.registry import all_tools
 from support.running import annotate, params, tree
 
@@ -65,3 +67,37 @@ def test_the_toppas_workflow_runs(call, tmp_path):
     call("ExecutePipeline", "-in", OPENMS / "annotate.toppas", "-out_dir", tmp_path)
     (result,) = (tmp_path / "TOPPAS_out" / "annotated").iterdir()
     assert next(tree(result).iter("PeptideIdentification")).get("score_type") == "q-value"
+
+
+@pytest.fixture
+def new_openms(tmp_path):
+    """The folders of an OpenMS 3.6."""
+    registry = tmp_path / "openms" / "share" / "OpenMS" / "TOOLS"
+    registry.mkdir(parents=True)
+    (registry / "OpenMS.tsv").write_text("# name\tcategory\nIDFilter\tID Processing\n")
+    (tmp_path / "openms" / "bin").mkdir()
+    return tmp_path / "openms", registry
+
+
+def test_a_pipeline_runs_an_installed_tool_as_one_of_its_own(call, need, new_openms, tmp_path):
+    prefix, registry = new_openms
+    for _ in range(2):  # as after an upgrade
+        assert main(["toppas", str(prefix)]) == 0
+    lines = (registry / "psmconfidence.tsv").read_text().splitlines()
+    entries = dict(line.split("\t") for line in lines if not line.startswith("#"))
+    assert set(entries) == set(os.listdir(prefix / "bin")) == set(all_tools())
+    # It seeks the tools beside itself, in 2.6 as in 3.6.
+    runner = shutil.copy(need("ExecutePipeline"), prefix / "bin")
+    call(runner, "-in", OPENMS / "annotate_registered.toppas", "-out_dir", tmp_path)
+    (result,) = (tmp_path / "TOPPAS_out" / "annotated").iterdir()
+    assert next(tree(result).iter("PeptideIdentification")).get("score_type") == "q-value"
+
+
+def test_an_old_openms_and_a_name_that_is_taken_are_refused(new_openms, tmp_path, capsys):
+    prefix, registry = new_openms
+    assert main(["toppas", str(tmp_path)]) == 1
+    assert ".ttd files" in capsys.readouterr().err
+    (registry / "other.tsv").write_text("FDRAudit\tMisc\n")
+    assert main(["toppas", str(prefix)]) == 11
+    assert "other.tsv: already registers FDRAudit" in capsys.readouterr().err
+    assert not (registry / "psmconfidence.tsv").exists() and not os.listdir(prefix / "bin")

@@ -2,27 +2,27 @@ cwlVersion: v1.2
 class: Workflow
 label: PSM error rates for each run, then protein FDR across the experiment
 requirements:
-  InlineJavascriptRequirement:
-    expressionLib:
-      - "function stem(run) { return run.basename.replace(/(\\.[^.]*?)?(\\.gz)?$/i, ''); }"
-      - "function suffix(run) { return /\\.mzid(entml)?(\\.gz)?$/i.test(run.basename) ? '.mzid' : '.idXML'; }"
-      - "function flat(lists) { return [].concat.apply([], lists); }"
+  InlineJavascriptRequirement: {}
   ScatterFeatureRequirement: {}
   StepInputExpressionRequirement: {}
 
 inputs:
   runs:
     type: File[]
-    doc: One idXML or mzIdentML file for each run. Their names must differ.
+    doc: One search result for each run. Their names must differ.
+  spectra:
+    type: ["null", {type: array, items: ["null", File]}]
+    doc: For the method rescore, one mzML, MGF or null for each run, in the same order.
   method: string?
   psm_fdr: double?
   protein_fdr: double?
   decoy_string: string?
+  fail_on_doubt: boolean?
 
 outputs:
   annotated:
     type: File[]
-    outputSource: experiment/out_files
+    outputSource: collect/files
   proteins:
     type: File?
     outputSource: experiment/out_proteins_file
@@ -31,37 +31,97 @@ outputs:
     outputSource: experiment/out_summary_file
   run_summaries:
     type: {type: array, items: ["null", File]}
-    outputSource: each_run/out_summary_file
+    outputSource: each_run/summary
   run_reports:
     type: {type: array, items: ["null", File]}
-    outputSource: each_run/out_report_file
+    outputSource: each_run/report
+  peptides:
+    type: File?
+    outputSource: experiment/out_peptides_file
+  report:
+    type: File?
+    outputSource: experiment/out_report_file
+  multiqc:
+    type: File?
+    outputSource: experiment/out_multiqc_file
+  evidence:
+    type: File[]
+    outputSource: leave_out/evidence
+  left_out:
+    type: File
+    outputSource: leave_out/left_out
 
 steps:
+  check_runs:
+    run: steps/check_runs.cwl
+    in: {runs: runs, spectra: spectra}
+    out: [spectra_of_runs]
+
   each_run:
-    run: tools/PSMConfidence.cwl
-    scatter: run
+    run: steps/score_run.cwl
+    scatter: [run, spectra]
+    scatterMethod: dotproduct
     in:
       run: runs
-      in: {valueFrom: "$([inputs.run])"}
-      out: {valueFrom: "$([stem(inputs.run) + suffix(inputs.run)])"}
-      out_summary: {valueFrom: "$(stem(inputs.run)).summary.json"}
-      out_report: {valueFrom: "$(stem(inputs.run)).report.html"}
-      method: {source: method, valueFrom: $(self)}
+      spectra: check_runs/spectra_of_runs
+      method: method
       psm_fdr: psm_fdr
       protein_fdr: protein_fdr
       decoy_string: decoy_string
-    out: [out_files, out_summary_file, out_report_file]
+    out: [scored, evidence, summary, report, refusal]
+
+  leave_out:
+    run: steps/leave_out.cwl
+    in:
+      runs: runs
+      all_scored: each_run/scored
+      all_evidence: each_run/evidence
+      refusals: each_run/refusal
+      fail_on_doubt: fail_on_doubt
+    out: [scored, evidence, left_out]
 
   experiment:
     run: tools/ProteinsFirst.cwl
     in:
-      scored: each_run/out_files
-      in: {valueFrom: $(flat(inputs.scored))}
-      out:
-        valueFrom: "$(flat(inputs.scored).map(function (run) { return run.basename; }))"
+      in_evidence: leave_out/evidence
+      out_experiment: {default: experiment.parquet}
       out_proteins: {default: experiment.proteins.tsv}
+      out_peptides: {default: experiment.peptides.tsv}
       out_summary: {default: experiment.summary.json}
+      out_report: {default: experiment.report.html}
+      out_multiqc: {default: experiment_mqc.json}
       psm_fdr: psm_fdr
       protein_fdr: protein_fdr
       decoy_string: decoy_string
-    out: [out_files, out_proteins_file, out_summary_file]
+      fail_on_doubt: fail_on_doubt
+    out:
+      - out_experiment_file
+      - out_proteins_file
+      - out_peptides_file
+      - out_summary_file
+      - out_report_file
+      - out_multiqc_file
+
+  write_run:
+    run: tools/ProteinsFirst.cwl
+    scatter: scored
+    in:
+      scored: leave_out/scored
+      in: {valueFrom: "$([inputs.scored])"}
+      out: {valueFrom: "$([inputs.scored.basename])"}
+      in_experiment: experiment/out_experiment_file
+      psm_fdr: psm_fdr
+      protein_fdr: protein_fdr
+      decoy_string: decoy_string
+    out: [out_files]
+
+  collect:
+    run:
+      class: ExpressionTool
+      inputs:
+        lists: {type: {type: array, items: {type: array, items: File}}}
+      outputs:
+        files: File[]
+      expression: "$({files: [].concat.apply([], inputs.lists)})"
+    in: {lists: write_run/out_files}
+    out: [files]

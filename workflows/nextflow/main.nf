@@ -1,34 +1,48 @@
 #!/usr/bin/env nextflow
-// One PSMConfidence task for each run, then one ProteinsFirst task across all of them.
+// Score each run and take its evidence, gather the evidence, and write the result into each run.
 
-include { PSMCONFIDENCE } from './modules/psmconfidence/main'
-include { safeName      } from './modules/psmconfidence/main'
-include { PROTEINSFIRST } from './modules/proteinsfirst/main'
+include { PSMCONFIDENCE                           } from './modules/psmconfidence/main'
+include { asksToFail ; stemOf                     } from './modules/psmconfidence/main'
+include { PROTEINSFIRST                           } from './modules/proteinsfirst/main'
+include { PROTEINSFIRST as PROTEINSFIRST_EVIDENCE } from './modules/proteinsfirst/main'
+include { PROTEINSFIRST as PROTEINSFIRST_WRITE    } from './modules/proteinsfirst/main'
+include { readSheet                               } from './sample_sheet'
 
 workflow {
     if (!params.input) {
         error('Give a sample sheet with --input. Its columns are sample and identifications.')
     }
-    def sheet = file(params.input, glob: false)
-    if (!sheet.exists()) {
-        error("${sheet}: no such file")
+    if (workflow.profile.tokenize(',').any { name -> name in ['docker', 'apptainer'] } && !workflow.container) {
+        error('Name the image with --container. None is published; the Dockerfile builds one.')
     }
-    def runs = channel.fromList(readSheet(sheet))
+    def runs = readSheet(file(params.input, glob: false), isOn(params.skip_scoring), params.method == 'rescore')
 
-    def scored = runs
+    def scored = channel.fromList(runs).map { meta, path, _spectra -> [meta, path] }
     if (!isOn(params.skip_scoring)) {
-        PSMCONFIDENCE(runs.map { meta, path -> [meta, path, []] })
+        PSMCONFIDENCE(channel.fromList(runs).map { meta, path, spectra -> [meta, [path] + spectra, []] })
         PSMCONFIDENCE.out.summary.subscribe { meta, summary -> passOnWarnings(meta, summary) }
         scored = PSMCONFIDENCE.out.result
+        PSMCONFIDENCE.out.refused
+            .map { meta, message -> leaveOut(meta, message) }
+            .toSortedList()
+            .map { rows -> leftOutTable(rows, runs.size()) }
+            .collectFile(name: 'left_out.tsv', storeDir: params.outdir)
     }
     if (!isOn(params.skip_proteins)) {
-        // A fixed order lets -resume recognise the task.
-        def cohort = scored
-            .toSortedList { first, second -> first[0].id <=> second[0].id }
-            .filter { all -> all }
-            .map { all -> [[id: 'experiment'], all.collect { run -> run[1] }] }
-        PROTEINSFIRST(cohort)
+        PROTEINSFIRST_EVIDENCE(scored)
+        PROTEINSFIRST(inOrder(PROTEINSFIRST_EVIDENCE.out.evidence).map { all -> [[id: 'experiment'], all] })
         PROTEINSFIRST.out.summary.subscribe { meta, summary -> passOnWarnings(meta, summary) }
+
+        def experiment = PROTEINSFIRST.out.experiment.map { _meta, table -> table }
+        PROTEINSFIRST_WRITE(
+            scored.combine(experiment).map { meta, path, table ->
+                [[id: 'experiment', sample: meta.id, name_part: runs.size() > 1 ? stemOf(path) : null], [path, table]]
+            }
+        )
+        JOIN_TABLES(
+            inOrder(PROTEINSFIRST_WRITE.out.tsv.map { meta, table -> [[id: meta.sample], table] }),
+            experiment.map { table -> table.name.replaceFirst('experiment[.]parquet$', 'table.tsv') },
+        )
     }
 
     channel.topic('versions')
@@ -37,64 +51,50 @@ workflow {
         .collectFile(name: 'versions.yml', sort: true, storeDir: params.outdir)
 }
 
+process JOIN_TABLES {
+    input:
+    path tables, stageAs: 'in/?/*', arity: '1..*'
+    val joined
+
+    output:
+    path joined
+
+    script:
+    """
+    awk 'NR == 1 || FNR > 1' ${tables.join(' ')} > ${joined}
+    """
+}
+
+// All files as one list. A fixed order lets -resume recognise the task.
+def inOrder(files) {
+    return files
+        .toSortedList { first, second -> first[0].id <=> second[0].id }
+        .filter { all -> all }
+        .map { all -> all.collect { run -> run[1] } }
+}
+
 // Newer Nextflow hands a command line's false over as text.
 def isOn(flag) {
     return flag.toString() == 'true'
 }
 
-// Every row is checked before the first task starts.
-def readSheet(sheet) {
-    // Excel puts a byte-order mark before the first name.
-    def rows = sheet
-        .splitCsv(header: true, quote: '"', strip: true, charset: 'UTF-8')
-        .collect { row -> row.collectEntries { name, value -> [name.replaceAll('[^\\w]', ''), value] } }
-        .findAll { row -> row.any { _name, value -> value } }
-    if (!rows) {
-        error("${sheet}: lists no samples")
+def leaveOut(meta, message) {
+    def reason = message.getText('UTF-8').trim()
+    if (isOn(params.fail_on_doubt) || asksToFail(params.protein_args)) {
+        error("${meta.id} cannot be scored, and fail_on_doubt is set. ${reason}")
     }
-    def runs = rows.collect { row ->
-        if (!row.sample || !row.identifications) {
-            error("${sheet}: every row needs the columns sample and identifications, but one has ${row}")
-        }
-        def path = row.identifications.contains('://')
-            ? file(row.identifications, glob: false)
-            : sheet.parent.resolve(row.identifications)
-        if (!path.exists()) {
-            error("${sheet}: ${path}: no such file")
-        }
-        [[id: row.sample], path]
-    }
-    runs.groupBy { run -> safeName(run[0].id).toLowerCase() }.each { _name, alike ->
-        if (alike.size() > 1) {
-            error("${sheet}: the samples ${alike.collect { run -> run[0].id }} would share their output files")
-        }
-    }
-    runs.groupBy { run -> run[1].toRealPath() }.each { path, alike ->
-        if (alike.size() > 1) {
-            error("${sheet}: ${path} is listed twice, so its PSMs would count twice")
-        }
-    }
-    // Unscored, a file keeps its own name in the results, where it must be the only one.
-    def uses = runs.countBy { run -> safeName(run[1].name) }
-    return runs.collect { run ->
-        // Nextflow's staging commands let the shell expand $ and patterns.
-        def isPlain = "${run[1].toRealPath()}/${run[1].name}" ==~ '[\\p{L}\\p{N} ._/:+,=@-]*'
-        def isRepeated = isOn(params.skip_scoring) && uses[safeName(run[1].name)] > 1
-        [run[0], isPlain && !isRepeated ? run[1] : copyUnderSampleName(run[0], run[1])]
-    }
+    log.warn("${meta.id} is LEFT OUT. ${reason}")
+    return [meta.id, reason]
+        .collect { cell -> cell.replaceAll('\\s', ' ') }
+        .collect { cell -> cell.contains('"') ? '"' + cell.replace('"', '""') + '"' : cell }
+        .join('\t')
 }
 
-def copyUnderSampleName(meta, path) {
-    def real = path.toRealPath()
-    def suffix = path.name.replaceFirst('(?i)^.*?([.](idxml|mzid|mzidentml|idparquet)([.]gz)?)?$', '$1')
-    def name = safeName(meta.id) + suffix
-    def version = "${real} ${path.size()} ${path.lastModified()}".toString().md5()
-    def copy = workflow.workDir.resolve("inputs/${version}/${name}")
-    if (!copy.exists()) {
-        copy.parent.mkdirs()
-        path.copyTo(copy.resolveSibling('partial')).moveTo(copy)
+def leftOutTable(rows, runCount) {
+    if (rows.size() == runCount) {
+        error("No run could be scored. ${rows[0].replace('\t', ': ')}")
     }
-    return copy
+    return (['sample\treason'] + rows).join('\n') + '\n'
 }
 
 // Nextflow hides what a task prints, and a doubtful q-value must not pass unseen.

@@ -41,7 +41,7 @@ class Files:
 
     def __post_init__(self) -> None:
         lists = {"out": self.outputs}
-        if self.decoy_inputs or self.decoy_outputs:
+        if self.decoy_inputs:
             lists |= {"in_decoy": self.decoy_inputs, "out_decoy": self.decoy_outputs}
         for option, paths in lists.items():
             if len(paths) != len(self.inputs):

@@ -28,9 +28,9 @@ PARAMETERS = (
     Parameter(
         "out_decoy",
         "output-file",
-        "The annotated decoy halves, one for each -in_decoy.",
+        "The annotated decoy halves, one for each -in_decoy. Without that, they are empty.",
         is_list=True,
-        formats=shared.IN.formats,
+        formats=shared.OUT.formats,
     ),
     shared.OUT_TSV,
     replace(shared.OUT_SUMMARY, description="Warnings, and each run's fit and tolerance."),
@@ -52,20 +52,28 @@ PARAMETERS = (
 
 
 def run(options: Options, console: Console) -> None:
+    from psmconfidence.formats.outputs import Outputs
     from psmconfidence.recalibration.job import Files, closing_lines, run_job
 
+    # KNIME asks for every output, and expects each to exist.
+    unused = [] if options["in_decoy"] else options["out_decoy"]
     files = Files(
         inputs=options["in"],
         outputs=options["out"],
         spectra=options["in_spectra"],
         decoy_inputs=options["in_decoy"],
-        decoy_outputs=options["out_decoy"],
+        decoy_outputs=[] if unused else options["out_decoy"],
         tsv=options["out_tsv"],
         summary=options["out_summary"],
         report=options["out_report"],
     )
     settings, record = shared.settings_from(options), TOOL.record(options)
-    summary = run_job(files, settings, options["coverage"], record, console.progress)
+    with Outputs() as outputs:
+        for path in unused:
+            outputs.write_text(path, "")
+        summary = run_job(files, settings, options["coverage"], record, console.progress)
+    if unused:
+        console.warn(f"-out_decoy does not apply without -in_decoy, so {unused[0]} is empty.")
     for warning in summary["warnings"]:
         console.warn(warning)
     for line in closing_lines(summary):

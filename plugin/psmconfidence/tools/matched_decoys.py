@@ -1,11 +1,19 @@
 """MatchedDecoys: decoy and entrapment FASTA files."""
 
-from dataclasses import fields
+from __future__ import annotations
+
+import os
+import shutil
+from dataclasses import fields, replace
+from typing import TYPE_CHECKING, Any
 
 from psmconfidence.settings import DECOY_DESIGNS, DatabaseSettings
 from psmconfidence.tools import runner
 from psmconfidence.topp.console import Console
 from psmconfidence.topp.parameters import Options, Parameter, Tool
+
+if TYPE_CHECKING:
+    from psmconfidence.database.job import DatabaseFiles
 
 _FASTA = ("fasta",)
 
@@ -31,6 +39,13 @@ PARAMETERS = (
         "out_shared", "output-file", "Decoy peptides that equal a target peptide.", formats=("tsv",)
     ),
     Parameter("out_summary", "output-file", "Counts and entrapment ratios.", formats=("json",)),
+    Parameter(
+        "out_content",
+        "string",
+        "both keeps the decoys in -out although -out_decoy is given.",
+        "auto",
+        choices=("auto", "both"),
+    ),
     Parameter(
         "design",
         "string",
@@ -103,7 +118,8 @@ def run(options: Options, console: Console) -> None:
         summary=options["out_summary"],
     )
     settings = DatabaseSettings(**{f.name: options[f.name] for f in fields(DatabaseSettings)})
-    summary = run_database_job(files, settings)
+    is_twofold = files.decoy_output and options["out_content"] == "both"
+    summary = (_run_with_both if is_twofold else run_database_job)(files, settings)
     for warning in summary["warnings"]:
         console.warn(warning)
     counts = summary["counts"]
@@ -120,6 +136,26 @@ def run(options: Options, console: Console) -> None:
             f"For FDRAudit: -entrapment_string {settings.entrapment_string}"
             f" -entrapment_ratio {entrapment['peptide_ratio']:.4g}"
         )
+
+
+def _run_with_both(files: DatabaseFiles, settings: DatabaseSettings) -> dict[str, Any]:
+    """The job writes the two halves apart, and the outputs are put together from them."""
+    from psmconfidence.database.job import run_database_job
+    from psmconfidence.formats.openms.files import scratch_folder
+    from psmconfidence.formats.outputs import Outputs
+
+    with Outputs() as outputs, scratch_folder(files.output) as folder:
+        targets, decoys = (os.path.join(folder, name) for name in ("targets", "decoys"))
+        contents = {files.output: (targets, decoys), files.decoy_output: (decoys,)}
+        for path in contents:
+            outputs.stage(path)
+        summary = run_database_job(replace(files, output=targets, decoy_output=decoys), settings)
+        for path, halves in contents.items():
+            with outputs.open(path) as file:
+                for half in halves:
+                    with open(half, "rb") as source:
+                        shutil.copyfileobj(source, file)
+    return summary
 
 
 TOOL = Tool(

@@ -25,7 +25,7 @@ inputs:
     type:
       type: array
       items: File
-    doc: 'Search results, plain or gzip. (formats: idXML, mzid)'
+    doc: 'Search results, plain or gzip. (formats: idXML, mzid, pin)'
     inputBinding:
       prefix: -in
   out:
@@ -33,7 +33,7 @@ inputs:
       type: array
       items: string
     doc: 'The annotated files, one for each input. A name ending in .gz is packed. The suffix of another
-      format converts. (formats: idXML, mzid)'
+      format converts. pepXML and pin become idXML. (formats: idXML, mzid)'
     inputBinding:
       prefix: -out
   in_spectra:
@@ -51,7 +51,7 @@ inputs:
     - type: array
       items: File
     doc: 'The decoy half of a separate search, one file for each input. It is corrected alike. (formats:
-      idXML, mzid)'
+      idXML, mzid, pin)'
     inputBinding:
       prefix: -in_decoy
   out_decoy:
@@ -59,7 +59,8 @@ inputs:
     - 'null'
     - type: array
       items: string
-    doc: 'The annotated decoy halves, one for each -in_decoy. (formats: idXML, mzid)'
+    doc: 'The annotated decoy halves, one for each -in_decoy. Without that, they are empty. (formats:
+      idXML, mzid)'
     inputBinding:
       prefix: -out_decoy
   out_tsv:
@@ -159,14 +160,14 @@ outputs:
       type: array
       items: File
     doc: The annotated files, one for each input. A name ending in .gz is packed. The suffix of another
-      format converts.
+      format converts. pepXML and pin become idXML.
     outputBinding:
       glob: $(patterns(inputs.out))
   out_decoy_files:
     type:
       type: array
       items: File
-    doc: The annotated decoy halves, one for each -in_decoy.
+    doc: The annotated decoy halves, one for each -in_decoy. Without that, they are empty.
     outputBinding:
       glob: $(patterns(inputs.out_decoy))
   out_tsv_file:

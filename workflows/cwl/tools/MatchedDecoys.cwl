@@ -57,6 +57,17 @@ inputs:
     inputBinding:
       prefix: -set
       valueFrom: out_summary=$(self)
+  out_content:
+    type:
+    - 'null'
+    - type: enum
+      symbols:
+      - auto
+      - both
+    doc: 'both keeps the decoys in -out although -out_decoy is given. (default: auto; valid: auto,
+      both)'
+    inputBinding:
+      prefix: -out_content
   design:
     type:
     - 'null'

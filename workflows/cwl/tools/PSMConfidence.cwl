@@ -25,7 +25,7 @@ inputs:
     type:
       type: array
       items: File
-    doc: 'Search results, plain or gzip. (formats: idXML, mzid)'
+    doc: 'Search results, plain or gzip. (formats: idXML, mzid, pin)'
     inputBinding:
       prefix: -in
   out:
@@ -34,7 +34,7 @@ inputs:
     - type: array
       items: string
     doc: 'The annotated files, one for each input. A name ending in .gz is packed. The suffix of another
-      format converts. (formats: idXML, mzid)'
+      format converts. pepXML and pin become idXML. (formats: idXML, mzid)'
     inputBinding:
       prefix: -out
   in_decoy:
@@ -42,7 +42,7 @@ inputs:
     - 'null'
     - type: array
       items: File
-    doc: 'The decoy half of a separate search, one file for each input. (formats: idXML, mzid)'
+    doc: 'The decoy half of a separate search, one file for each input. (formats: idXML, mzid, pin)'
     inputBinding:
       prefix: -in_decoy
   in_spectra:
@@ -216,9 +216,16 @@ inputs:
     - 'null'
     - boolean
     doc: Count only the better of each target protein and its decoy. Gains proteins when much of the
-      database is in the sample.
+      database is in the sample. The default from 200,000 best hits on.
     inputBinding:
       prefix: -protein:picked
+  protein_classic:
+    type:
+    - 'null'
+    - boolean
+    doc: 'Treat 200,000 best hits or more like fewer: no picking, and no peptide-level weights.'
+    inputBinding:
+      prefix: -protein:classic
   protein_count_shared:
     type:
     - 'null'
@@ -360,7 +367,7 @@ outputs:
       type: array
       items: File
     doc: The annotated files, one for each input. A name ending in .gz is packed. The suffix of another
-      format converts.
+      format converts. pepXML and pin become idXML.
     outputBinding:
       glob: $(patterns(inputs.out))
   out_tsv_file:

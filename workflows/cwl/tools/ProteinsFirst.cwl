@@ -27,7 +27,7 @@ inputs:
     - 'null'
     - type: array
       items: File
-    doc: 'Scored search results with their decoys, plain or gzip. (formats: idXML, mzid)'
+    doc: 'Scored search results with their decoys, plain or gzip. (formats: idXML, mzid, pin)'
     inputBinding:
       prefix: -in
   out:
@@ -36,7 +36,7 @@ inputs:
     - type: array
       items: string
     doc: 'The annotated files, one for each input. A name ending in .gz is packed. The suffix of another
-      format converts. (formats: idXML, mzid)'
+      format converts. pepXML and pin become idXML. (formats: idXML, mzid)'
     inputBinding:
       prefix: -out
   out_tsv:
@@ -200,9 +200,16 @@ inputs:
     - 'null'
     - boolean
     doc: Count only the better of each target protein and its decoy. Gains proteins when much of the
-      database is in the sample.
+      database is in the sample. The default from 200,000 best hits on.
     inputBinding:
       prefix: -protein:picked
+  protein_classic:
+    type:
+    - 'null'
+    - boolean
+    doc: 'Treat 200,000 best hits or more like fewer: no picking, and no peptide-level weights.'
+    inputBinding:
+      prefix: -protein:classic
   protein_count_shared:
     type:
     - 'null'
@@ -289,7 +296,7 @@ outputs:
       type: array
       items: File
     doc: The annotated files, one for each input. A name ending in .gz is packed. The suffix of another
-      format converts.
+      format converts. pepXML and pin become idXML.
     outputBinding:
       glob: $(patterns(inputs.out))
   out_tsv_file:

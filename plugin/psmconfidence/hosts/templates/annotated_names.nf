@@ -1,11 +1,17 @@
 
-// One for each input and in its format. Several inputs keep their names, after the prefix.
-def annotatedNames(prefix, files, label) {
-    def names = listOf(files).collect { path -> path.toString().tokenize('/').last().replaceFirst('(?i)[.]gz$', '') }
-    return names.collect { name ->
-        def ending = name.toLowerCase().tokenize('.').last()
-        def suffix = ending.startsWith('mzid') ? 'mzid' : ending == 'idparquet' ? ending : 'idXML'
-        def stem = names.size() > 1 ? '.' + safeName(name.replaceFirst('[.][^.]*$', '')) : ''
-        "${label}${prefix}${stem}.${suffix}".toString()
+// One for each input, in its format unless an ending is given. Several inputs keep their names.
+def namesFor(files, prefix, ending) {
+    return files.collect { path ->
+        "${prefix}${files.size() > 1 ? '.' + stemOf(path) : ''}${ending ?: annotatedSuffix(path)}".toString()
     }
+}
+
+def stemOf(path) {
+    return safeName(plainName(path).replaceFirst('(?i)([.]pep(?=[.]xml$))?[.][^.]*$', ''))
+}
+
+// A format that is only read, such as pin or pepXML, comes back as idXML.
+def annotatedSuffix(path) {
+    def suffix = plainName(path).toLowerCase().tokenize('.').last()
+    return suffix.startsWith('mzid') ? '.mzid' : suffix == 'idparquet' ? '.idparquet' : '.idXML'
 }

@@ -5,4 +5,4 @@ dependencies:
 - python>=3.11
 - pip
 - pip:
-  - ../../../..
+  - ${PSMCONFIDENCE_SOURCE}

@@ -71,14 +71,6 @@ output:
         type: file
         description: Its multiple comparisons.
         pattern: '*.comparisons.tsv'
-  'false':
-  - - meta:
-        type: map
-        description: 'Sample information, such as [id: ''sample1''].'
-    - '*.false.tsv':
-        type: file
-        description: The PSMs, peptides and proteins within -fdr that were counted as false.
-        pattern: '*.false.tsv'
   versions:
   - - ${task.process}:
         type: string
@@ -89,6 +81,22 @@ output:
     - 'FDRAudit --help | sed -n ''s/^Version: //p''':
         type: eval
         description: Its version.
+  false_matches:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.false_matches.tsv':
+        type: file
+        description: The PSMs, peptides and proteins within -fdr that were counted as false.
+        pattern: '*.false_matches.tsv'
+  refused:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.refused.txt':
+        type: file
+        description: 'With ext.may_refuse: why the input is unsuitable.'
+        pattern: '*.refused.txt'
 topics:
   versions:
   - - ${task.process}:

@@ -21,7 +21,7 @@ input:
   - in_files:
       type: file
       description: Search results, plain or gzip.
-      pattern: '*.{idXML,mzid,idparquet}'
+      pattern: '*.{idXML,mzid,idparquet,pin}'
   - in_spectra:
       type: file
       description: The spectra, one mzML for each run, to fit on the ion current too. They are matched
@@ -31,7 +31,7 @@ input:
       type: file
       description: The decoy half of a separate search, one file for each input. It is corrected alike.
         [] for none.
-      pattern: '*.{idXML,mzid,idparquet}'
+      pattern: '*.{idXML,mzid,idparquet,pin}'
 output:
   result:
   - - meta:
@@ -40,7 +40,7 @@ output:
     - '*.{idXML,mzid,idparquet}':
         type: file
         description: The annotated files, one for each input. A name ending in .gz is packed. The
-          suffix of another format converts.
+          suffix of another format converts. pepXML and pin become idXML.
         pattern: '*.{idXML,mzid,idparquet}'
   decoy:
   - - meta:
@@ -48,7 +48,7 @@ output:
         description: 'Sample information, such as [id: ''sample1''].'
     - decoy/*.{idXML,mzid,idparquet}:
         type: file
-        description: The annotated decoy halves, one for each -in_decoy.
+        description: The annotated decoy halves, one for each -in_decoy. Without that, they are empty.
         pattern: decoy/*.{idXML,mzid,idparquet}
   tsv:
   - - meta:
@@ -84,6 +84,14 @@ output:
     - 'MassRecalibration --help | sed -n ''s/^Version: //p''':
         type: eval
         description: Its version.
+  refused:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.refused.txt':
+        type: file
+        description: 'With ext.may_refuse: why the input is unsuitable.'
+        pattern: '*.refused.txt'
 topics:
   versions:
   - - ${task.process}:

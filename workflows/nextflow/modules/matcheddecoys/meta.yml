@@ -68,6 +68,14 @@ output:
     - 'MatchedDecoys --help | sed -n ''s/^Version: //p''':
         type: eval
         description: Its version.
+  refused:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.refused.txt':
+        type: file
+        description: 'With ext.may_refuse: why the input is unsuitable.'
+        pattern: '*.refused.txt'
 topics:
   versions:
   - - ${task.process}:

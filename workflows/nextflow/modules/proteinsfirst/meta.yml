@@ -20,17 +20,9 @@ input:
       description: 'Sample information, such as [id: ''sample1''].'
   - in_files:
       type: file
-      description: Scored search results with their decoys, plain or gzip. [] for none.
-      pattern: '*.{idXML,mzid,idparquet}'
-  - in_evidence:
-      type: file
-      description: 'Step 2 of 3, in place of -in: the evidence of all runs. [] for none.'
-      pattern: '*.{parquet}'
-  - in_experiment:
-      type: file
-      description: 'Step 3 of 3: write these values, with the cuts of step 2, into the inputs. []
-        for none.'
-      pattern: '*.{parquet}'
+      description: Scored search results with their decoys, plain or gzip. [] for none. Files named
+        *.evidence.parquet go to -in_evidence. Files named *.experiment.parquet go to -in_experiment.
+      pattern: '*.{idXML,mzid,idparquet,pin}'
 output:
   result:
   - - meta:
@@ -39,7 +31,7 @@ output:
     - '*.{idXML,mzid,idparquet}':
         type: file
         description: The annotated files, one for each input. A name ending in .gz is packed. The
-          suffix of another format converts.
+          suffix of another format converts. pepXML and pin become idXML.
         pattern: '*.{idXML,mzid,idparquet}'
   tsv:
   - - meta:
@@ -65,6 +57,16 @@ output:
         type: file
         description: Verdict, warnings and counts.
         pattern: '*.summary.json'
+  versions:
+  - - ${task.process}:
+        type: string
+        description: The name of the process.
+    - psmconfidence:
+        type: string
+        description: The name of the package.
+    - 'ProteinsFirst --help | sed -n ''s/^Version: //p''':
+        type: eval
+        description: Its version.
   report:
   - - meta:
         type: map
@@ -101,11 +103,11 @@ output:
   - - meta:
         type: map
         description: 'Sample information, such as [id: ''sample1''].'
-    - evidence/*.{parquet}:
+    - '*.evidence.parquet':
         type: file
         description: 'Step 1 of 3: a small table of best hits for each input. Without another output,
           nothing is estimated.'
-        pattern: evidence/*.{parquet}
+        pattern: '*.evidence.parquet'
   experiment:
   - - meta:
         type: map
@@ -114,16 +116,14 @@ output:
         type: file
         description: 'Step 2 of 3: the values for step 3.'
         pattern: '*.experiment.parquet'
-  versions:
-  - - ${task.process}:
-        type: string
-        description: The name of the process.
-    - psmconfidence:
-        type: string
-        description: The name of the package.
-    - 'ProteinsFirst --help | sed -n ''s/^Version: //p''':
-        type: eval
-        description: Its version.
+  refused:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.refused.txt':
+        type: file
+        description: 'With ext.may_refuse: why the input is unsuitable.'
+        pattern: '*.refused.txt'
 topics:
   versions:
   - - ${task.process}:

@@ -19,17 +19,12 @@ input:
       description: 'Sample information, such as [id: ''sample1''].'
   - in_files:
       type: file
-      description: Search results, plain or gzip.
-      pattern: '*.{idXML,mzid,idparquet}'
+      description: Search results, plain or gzip. Files named *.mzML or *.mgf go to -in_spectra.
+      pattern: '*.{idXML,mzid,idparquet,pin}'
   - in_decoy:
       type: file
       description: The decoy half of a separate search, one file for each input. [] for none.
-      pattern: '*.{idXML,mzid,idparquet}'
-  - in_spectra:
-      type: file
-      description: 'For -method rescore: the spectra, one mzML or MGF for each run. They are matched
-        to runs by file name, or else taken in order. [] for none.'
-      pattern: '*.{mzML,mgf}'
+      pattern: '*.{idXML,mzid,idparquet,pin}'
 output:
   result:
   - - meta:
@@ -38,7 +33,7 @@ output:
     - '*.{idXML,mzid,idparquet}':
         type: file
         description: The annotated files, one for each input. A name ending in .gz is packed. The
-          suffix of another format converts.
+          suffix of another format converts. pepXML and pin become idXML.
         pattern: '*.{idXML,mzid,idparquet}'
   tsv:
   - - meta:
@@ -72,6 +67,16 @@ output:
         type: file
         description: Counts and verdict of each run for MultiQC, which finds names that end in _mqc.json.
         pattern: '*_mqc.json'
+  versions:
+  - - ${task.process}:
+        type: string
+        description: The name of the process.
+    - psmconfidence:
+        type: string
+        description: The name of the package.
+    - 'PSMConfidence --help | sed -n ''s/^Version: //p''':
+        type: eval
+        description: Its version.
   proteins:
   - - meta:
         type: map
@@ -96,16 +101,14 @@ output:
         type: file
         description: The best hits and protein groups as mzTab 1.0.
         pattern: '*.mztab.mzTab'
-  versions:
-  - - ${task.process}:
-        type: string
-        description: The name of the process.
-    - psmconfidence:
-        type: string
-        description: The name of the package.
-    - 'PSMConfidence --help | sed -n ''s/^Version: //p''':
-        type: eval
-        description: Its version.
+  refused:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.refused.txt':
+        type: file
+        description: 'With ext.may_refuse: why the input is unsuitable.'
+        pattern: '*.refused.txt'
 topics:
   versions:
   - - ${task.process}:
