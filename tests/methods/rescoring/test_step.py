@@ -2,6 +2,7 @@ import copy
 from dataclasses import replace
 
 import numpy as np
+import pyopenms
 import pytest
 
 from psmconfidence.methods.mixtures import variable
@@ -19,6 +20,12 @@ HIGHEST_FDR = 0.1
 @pytest.fixture(autouse=True)
 def short_chains(monkeypatch):
     monkeypatch.setattr(variable, "_SWEEPS", (40,))
+
+
+def test_svm_says_which_pyopenms_it_needs(tmp_path, monkeypatch):
+    monkeypatch.delattr(pyopenms, "RescoreInput", raising=False)
+    done = annotate(write(tmp_path, SEARCH), tmp_path, "-method", "svm", expect=6)
+    assert "needs the Percolator of pyopenms 3.6" in done.stderr
 
 
 def rescored(folder, spectra, *options, method="rescore", kind="idXML", name="out"):

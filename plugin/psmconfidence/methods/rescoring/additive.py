@@ -13,8 +13,8 @@ from psmconfidence.methods.rescoring.interface import Features, Model, Task
 from psmconfidence.methods.rescoring.label_fit import fit_linear, information, maximise
 from psmconfidence.table.arrays import Bools, Floats, Ints
 
-_FOLDS, _SPLITS = 4, 2
-_LARGE = 8000  # best hits
+_FOLDS, _SPLITS, _MORE_SPLITS = 4, 2, 3
+_SMALL, _LARGE = 4000, 8000  # best hits
 _KNOTS = np.array([0.2, 0.4, 0.6, 0.8])
 _MOST_BENT, _MOST_PAIRED = 30, 5
 _BEND_RIDGE, _PAIR_RIDGE = 20.0, 10.0
@@ -25,6 +25,14 @@ def fit(task: Task) -> CrossFit:
     # A second split evens out the luck of the first, which a large search does not have.
     splits = _SPLITS if task.winner.sum() <= _LARGE else 1
     return cross_fit(task, learn, _FOLDS, splits)
+
+
+def steadier(first: CrossFit) -> CrossFit:
+    """With many features and few PSMs, the mean of further splits is clearly better."""
+    if first.task.winner.sum() > _SMALL:
+        return first
+    more = cross_fit(first.task, learn, _FOLDS, _MORE_SPLITS, first.splits)
+    return CrossFit(first.task, _FOLDS, first.splits + more.splits, first.models + more.models)
 
 
 def learn(features: Features, is_decoy: Bools, _fdr: float) -> Model:

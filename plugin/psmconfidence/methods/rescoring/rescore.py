@@ -93,6 +93,8 @@ def _best_trial(case: Case, plain: Estimates, prepared: Prepared) -> tuple[_Tria
         if trial.likelihood >= best.likelihood + _LEAST_GAIN:
             best, used = trial, len(trials)
     kept, reason = dict(list(trials.items())[:used]), "it does not foretell the labels any better"
+    if kept and (steadier := additive.steadier(best.fit)) is not best.fit:
+        best = kept[list(kept)[-1]] = _trial(case, plain, best.prepared, steadier)
     if best.accepted < (1 - step.TOLERATED_LOSS) * first.accepted:
         best, kept, reason = first, {}, "the model accepts fewer PSMs with the added sources"
     rows = [SourceRow(name=_OF_THE_HITS, used=True, accepted=first.accepted, reason="")]
@@ -103,8 +105,8 @@ def _best_trial(case: Case, plain: Estimates, prepared: Prepared) -> tuple[_Tria
     return best, rows
 
 
-def _trial(case: Case, plain: Estimates, prepared: Prepared) -> _Trial:
-    search, settings, fit = case.search, case.settings, additive.fit(prepared.task)
+def _trial(case: Case, plain: Estimates, prepared: Prepared, fit: CrossFit | None = None) -> _Trial:
+    search, settings, fit = case.search, case.settings, fit or additive.fit(prepared.task)
     score = step.hit_scores(search, fit.scores(prepared.task.top)[prepared.place])
     by_pi0 = plain.basis is Basis.PI0
     counted = search.top if by_pi0 else step.winners(search, score)

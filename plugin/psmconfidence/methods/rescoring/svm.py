@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 import pyopenms
 
+from psmconfidence.errors import BadParameterError
 from psmconfidence.methods.interface import Case, Estimates
 from psmconfidence.methods.rescoring.folds import cross_validated
 from psmconfidence.methods.rescoring.interface import (
@@ -33,6 +34,11 @@ _MOST_THREADS = 3
 
 
 def estimate(case: Case) -> Estimates:
+    if not hasattr(pyopenms, "RescoreInput"):
+        raise BadParameterError(
+            f"-method svm needs the Percolator of pyopenms 3.6, and this is {pyopenms.__version__};"
+            " use -method rescore"
+        )
     return by_features(case, rescore)
 
 
