@@ -57,7 +57,7 @@ def main() -> None:
     folder = reference.require(reference.parser(__doc__).parse_args().data, *SEARCHES)
     header = ["Search", "Confident PSMs", "Median before", "Spread before", "Spread held out"]
     header += ["Tolerance", "Within it", "Drift added", "Drift left"]
-    # A Percolator table is no input of the tool.
+    # The Percolator table is of low resolution.
     print_table(header, [measure(folder / name) for name in SEARCHES if ".pin" not in name])
 
 

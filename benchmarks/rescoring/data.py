@@ -1,11 +1,7 @@
 """The searches of the rescoring benchmark, as the tables that the methods see."""
 
-import csv
-import gzip
 from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
 
 from psmconfidence.confidence.request import request_for
 from psmconfidence.formats.registry import read_document
@@ -15,8 +11,6 @@ from psmconfidence.search.decoys import find_decoys
 from psmconfidence.search.hits import Search, prepare
 from psmconfidence.search.scoring import score_groups
 from psmconfidence.settings import Settings, SpectraFiles
-from psmconfidence.table.psms import DECOY, TARGET, Psms, Run
-from psmconfidence.table.texts import Texts
 
 SEARCHES = tuple(
     f"searches/{name}.gz"
@@ -41,8 +35,6 @@ WITH_SPECTRA = {
     )
 }
 SETTINGS = Settings(method="rescore")
-_PIN_FEATURES = ("lnrSp", "deltLCn", "deltCn", "Xcorr", "Sp", "IonFrac", "Mass", "lnNumSP")
-_PROTON = 1.007276
 
 
 def name_of(file: str) -> str:
@@ -55,48 +47,9 @@ def case_of(search: Search, *spectra: Path, method: str = "rescore") -> Case:
 
 
 def load_search(path: Path) -> Search:
-    pairing, notes = None, Notes()
-    if ".pin" in path.suffixes:
-        psms, pairing = _read_pin(path)
-    else:
-        psms = read_document(str(path), request_for(SETTINGS)).psms
-    group = score_groups(psms, SETTINGS, notes)[0]
-    return prepare(psms, group, find_decoys(psms, SETTINGS, notes).label, pairing, notes)[0]
-
-
-def _read_pin(path: Path) -> tuple[Psms, np.ndarray]:
-    """A Percolator table of separate searches. As in mokapot, a scan and a mass are a spectrum."""
-    with gzip.open(path, "rt") as file:
-        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["Label"] != "-"]
-
-    def column(name: str) -> np.ndarray:
-        return np.array([float(row[name]) for row in rows])
-
-    charge = sum(z * column(f"Charge{z}") for z in range(1, 6))
-    calculated = (column("CalcMass") - _PROTON) / charge + _PROTON
-    references = Texts.of(f"{row['ScanNr']} {row['ExpMass']}" for row in rows)
-    each, nothing = np.arange(len(rows)), np.zeros(0, np.int32)
-    psms = Psms(
-        runs=[Run(str(path), "run", "SEQUEST", "Xcorr", True, "Trypsin")],
-        spectrum_run=np.zeros(len(rows), np.int32),
-        spectrum_reference=references,
-        spectrum=each,
-        sequence=Texts.of(row["Peptide"][2:-2] for row in rows),
-        charge=charge.astype(np.int16),
-        label=np.where(column("Label") > 0, TARGET, DECOY).astype(np.int8),
-        columns={name: column(name) for name in _PIN_FEATURES},
-        accessions=[],
-        protein_label=nothing,
-        link_hit=nothing,
-        link_protein=nothing,
-        details={
-            "mz": calculated + column("dM"),
-            "calculated_mz": calculated,
-            "before": np.array([float(ord(row["Peptide"][0])) for row in rows]),
-            "after": np.array([float(ord(row["Peptide"][-1])) for row in rows]),
-        },
-    )
-    return psms, np.unique(references.keys(), return_inverse=True)[1]
+    psms, notes = read_document(str(path), request_for(SETTINGS)).psms, Notes()
+    group, decoys = score_groups(psms, SETTINGS, notes)[0], find_decoys(psms, SETTINGS, notes)
+    return prepare(psms, group, decoys.label, None, notes, decoys.shared)[0]
 
 
 def print_table(header: list[str], rows: list[list[str]]) -> None:

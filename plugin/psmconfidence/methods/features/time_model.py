@@ -30,7 +30,7 @@ _PRIOR, _MODIFICATION, _TERMINUS, _FIRST_STAGE = 3.0, 2.0, 0.7, 6.0
 _RIDGE, _KERNEL_RIDGE, _KERNEL_WIDTH = 3.0, 0.1, 10.0
 _LANDMARKS = 300
 _REWEIGHTINGS = 5
-_WILD = 1.7  # median residuals, at which a time counts half
+_WILD = 2.5  # median residuals, at which a time counts half
 
 
 def described(peptides: Peptides, chosen: Ints, kinds: Ints) -> Floats:

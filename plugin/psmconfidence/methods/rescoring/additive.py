@@ -17,8 +17,7 @@ _FOLDS, _SPLITS, _MORE_SPLITS = 4, 2, 3
 _SMALL, _LARGE = 4000, 8000  # best hits
 _KNOTS = np.array([0.2, 0.4, 0.6, 0.8])
 _MOST_BENT, _MOST_PAIRED = 30, 5
-_BEND_RIDGE, _PAIR_RIDGE = 20.0, 10.0
-_MANY_FEATURES = 25  # more say much the same, and their bends are held in more tightly
+_BEND_RIDGE, _PAIR_RIDGE = 150.0, 10.0
 
 
 def fit(task: Task) -> CrossFit:
@@ -52,8 +51,7 @@ def learn(features: Features, is_decoy: Bools, _fdr: float) -> Model:
         bends = np.abs(x[:, bent] - knots) / width[bent]
         return np.column_stack([np.ones(len(x)), x, bends, squashed[:, left] * squashed[:, right]])
 
-    crowding = max(len(features.names) / _MANY_FEATURES, 1) ** 2
-    added = np.repeat([crowding * _BEND_RIDGE, _PAIR_RIDGE], [len(bent), len(left)])
+    added = np.repeat([_BEND_RIDGE, _PAIR_RIDGE], [len(bent), len(left)])
     ridge, start = np.append(linear.ridge, added), np.append(linear.weights, 0 * added)
     weights = maximise(design(features), is_decoy, linear.ratio, ridge, start)
     return Model(lambda hits: design(hits) @ weights, linear.describe())
