@@ -208,8 +208,8 @@ def test_parametric_without_decoys_is_doubtful_but_right_on_its_own_shapes(tmp_p
     ("method", "rule"), [("rescore", "competition"), ("svm", "competition"), ("rescore", "pi0")]
 )
 def test_separate_searches(tmp_path, method, rule):
-    targets = simulate(decoys=False)
-    decoys = simulate(correct=0, decoys=False, seed=1)
+    targets = simulate(1500, decoys=False)
+    decoys = simulate(1500, correct=0, decoys=False, seed=1)
     decoys = [replace(d, hits=[replace(hit, decoy=True) for hit in d.hits]) for d in decoys]
     options = "-in_decoy", write(tmp_path, decoys, name="decoy"), "-decoy:separate", rule
     done = rescored(tmp_path, targets, *options, method=method)

@@ -64,12 +64,15 @@ def test_evidence_that_every_hit_has_is_none(tmp_path):
 
 
 def test_a_curve_that_takes_false_hits_for_correct_is_exposed(tmp_path, monkeypatch):
-    def too_bold(search, *settings):
-        curve = fit_search(search, *settings)
+    def too_bold(search, *settings, **more):
+        curve = fit_search(search, *settings, **more)
         pep = np.where(search.score > 0.8, 1e-3, 1.0)
-        return replace(curve, values=replace(curve.values, pep=pep, q_value=pep), doubts=[])
+        return replace(
+            curve, values=replace(curve.values, pep=pep, q_value=pep), score=search.score
+        )
 
-    monkeypatch.setattr("psmconfidence.methods.interface.fit_search", too_bold)
+    for module in ("interface", "rescoring.without_decoys.step"):
+        monkeypatch.setattr(f"psmconfidence.methods.{module}.fit_search", too_bold)
     done = rescored(tmp_path, SEARCH)
     curve = annotate(tmp_path / "in.idXML", tmp_path, "-method", "curve", name="curve")
     assert real_fdr(curve, SEARCH, 0.01) > 0.25

@@ -6,6 +6,8 @@ It is fitted to the labels as `label_fit` describes. The straight terms come fir
 right and wrong overlap, which is where the knots go, and which features are worth pairing.
 """
 
+from functools import partial
+
 import numpy as np
 
 from psmconfidence.methods.rescoring.folds import CrossFit, cross_fit
@@ -13,11 +15,11 @@ from psmconfidence.methods.rescoring.interface import Features, Model, Task
 from psmconfidence.methods.rescoring.label_fit import fit_linear, information, maximise
 from psmconfidence.table.arrays import Bools, Floats, Ints
 
-_FOLDS, _SPLITS, _MORE_SPLITS = 4, 2, 3
+_FOLDS, _SPLITS, _MANY_SPLITS = 4, 2, 5
 _SMALL, _LARGE = 4000, 8000  # best hits
 _KNOTS = np.array([0.2, 0.4, 0.6, 0.8])
 _MOST_BENT, _MOST_PAIRED = 30, 5
-_BEND_RIDGE, _PAIR_RIDGE = 150.0, 10.0
+_BEND_RIDGE, _PAIR_RIDGE = 20.0, 10.0
 
 
 def fit(task: Task) -> CrossFit:
@@ -27,14 +29,13 @@ def fit(task: Task) -> CrossFit:
 
 
 def steadier(first: CrossFit) -> CrossFit:
-    """With many features and few PSMs, the mean of further splits is clearly better."""
+    """For many features and few PSMs: more splits, and fewer bends in the weaker features."""
     if first.task.winner.sum() > _SMALL:
         return first
-    more = cross_fit(first.task, learn, _FOLDS, _MORE_SPLITS, first.splits)
-    return CrossFit(first.task, _FOLDS, first.splits + more.splits, first.models + more.models)
+    return cross_fit(first.task, partial(learn, by_strength=True), _FOLDS, _MANY_SPLITS)
 
 
-def learn(features: Features, is_decoy: Bools, _fdr: float) -> Model:
+def learn(features: Features, is_decoy: Bools, _fdr: float, by_strength: bool = False) -> Model:
     linear = fit_linear(features, is_decoy)
     standard = linear.standard(features)
     overlap = information(linear.log_odds(features), linear.ratio)
@@ -51,7 +52,8 @@ def learn(features: Features, is_decoy: Bools, _fdr: float) -> Model:
         bends = np.abs(x[:, bent] - knots) / width[bent]
         return np.column_stack([np.ones(len(x)), x, bends, squashed[:, left] * squashed[:, right]])
 
-    added = np.repeat([_BEND_RIDGE, _PAIR_RIDGE], [len(bent), len(left)])
+    stiffness = (1 + np.argsort(strongest)[bent]) / 2 if by_strength else np.ones(len(bent))
+    added = np.append(_BEND_RIDGE * stiffness, np.full(len(left), _PAIR_RIDGE))
     ridge, start = np.append(linear.ridge, added), np.append(linear.weights, 0 * added)
     weights = maximise(design(features), is_decoy, linear.ratio, ridge, start)
     return Model(lambda hits: design(hits) @ weights, linear.describe())

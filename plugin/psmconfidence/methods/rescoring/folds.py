@@ -57,10 +57,10 @@ def cross_validated(task: Task, learner: Learner) -> Rescored:
     return cross_fit(task, learner, FOLDS, 1).rescored()
 
 
-def cross_fit(task: Task, learner: Learner, folds: int, splits: int, first: int = 0) -> CrossFit:
+def cross_fit(task: Task, learner: Learner, folds: int, splits: int) -> CrossFit:
     held_out = [
         rows
-        for fold_of in (folds_of(task, folds, split) for split in range(first, first + splits))
+        for fold_of in (folds_of(task, folds, split) for split in range(splits))
         for fold in range(folds)
         if len(rows := np.flatnonzero(fold_of == fold))
     ]

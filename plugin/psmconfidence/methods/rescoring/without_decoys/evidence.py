@@ -24,7 +24,7 @@ _LEAST_CONTRAST = 0.15  # the Kullback-Leibler divergence of correct from false 
 _LEAST_FALSE_SHARE = 0.5  # of the poorest hits
 # The share of the best false hits that look correct. They are often near relatives of the right
 # peptide, and more of those elute with it than have its very mass.
-_MASS_MIMICS, _TIME_MIMICS = 0.1, 0.35
+_MASS_MIMICS, _TIME_MIMICS = 0.2, 0.35
 
 
 @dataclass(frozen=True)

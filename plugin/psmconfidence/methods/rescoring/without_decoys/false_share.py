@@ -28,7 +28,7 @@ _PEP_RANGE = (1e-100, 0.98)
 _HITS_A_BIN, _BINS = 100, (5, 100)
 _EM_STEPS = 30
 # Weak correct hits have poorer evidence than strong ones, and seem false by up to this share.
-_SLACK = 0.25
+_SLACK = 0.3
 
 
 def least_false_share(score: Floats, pep: Floats, ratio: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from psmconfidence.fdr.qvalues import count_from, from_false_counts
+from psmconfidence.methods.curve.step import fit_search
 from psmconfidence.methods.features.confident import best_first
 from psmconfidence.methods.features.sources import retention
 from psmconfidence.methods.features.sources.interface import Hits, Need, UnusableSourceError
@@ -19,6 +20,7 @@ from psmconfidence.methods.rescoring.without_decoys.evidence import (
     poorest,
 )
 from psmconfidence.methods.rescoring.without_decoys.false_share import least_false_share, log_odds
+from psmconfidence.search.hits import Search
 from psmconfidence.table.arrays import Bools, Floats, Ints
 
 _SURE_RATE = 0.01
@@ -29,10 +31,13 @@ _SOURCES = ("mass error", retention.SOURCE.name)
 
 
 def without_decoys(case: Case, hits: Hits) -> Estimates:
-    search, fdr = hits.search, case.settings.psm_fdr
-    curve = (case if search is case.search else replace(case, search=search)).required_curve()
-    if curve.finds_nothing:
+    settings, fdr = case.settings, case.settings.psm_fdr
+    plain = case.required_curve()
+    # The mass error must count only once.
+    curve = fit_search(hits.search, settings.curve_model, 0, fdr, by_mass_error=False)
+    if plain.finds_nothing or curve.finds_nothing:
         raise CannotLearnError("there are no decoys, and nothing shows that any match is correct")
+    search = replace(hits.search, score=curve.score)
     counted, pep = search.top & ~search.is_decoy, curve.values.pep
     rows = best_first(search, np.flatnonzero(counted))
     sure = counted & (curve.values.q_value <= _SURE_RATE)
@@ -53,7 +58,8 @@ def without_decoys(case: Case, hits: Hits) -> Estimates:
     pep = pep.copy()
     pep[rows] = np.maximum(pep[rows], least_false_share(search.score[rows], pep[rows], ratio))
     sure &= _q_values(search.score, pep, rows) <= _SURE_RATE
-    for doubt in curve.doubts:
+    # What the mass error settles for the usual curve, it settles here too.
+    for doubt in curve.doubts if plain.doubts else ():
         case.notes.doubt(doubt)
     if sure.sum() < (1 - _TOLERATED_SHRINKING) * count:
         case.notes.doubt(
@@ -65,11 +71,11 @@ def without_decoys(case: Case, hits: Hits) -> Estimates:
 
     accepted = {}
     for number, kind in enumerate(evidence, 1):
-        score = _scores(hits, rows, pep, evidence[:number], sure)
+        score = _scores(search, rows, pep, evidence[:number], sure)
         q_value = _q_values(score, expit(-score), rows)
         accepted[kind.name] = int((q_value[rows] <= fdr).sum())
     parameters = {
-        "accepted_by_score_alone": int((curve.values.q_value[rows] <= fdr).sum()),
+        "accepted_by_score_alone": int((plain.values.q_value[rows] <= fdr).sum()),
         "features": ["score", *accepted],
         "contrasts": {kind.name: round(kind.contrast(sure), 2) for kind in evidence},
         "sources": [
@@ -103,8 +109,9 @@ def _gathered(
     return evidence, reasons, times
 
 
-def _scores(hits: Hits, rows: Ints, pep: Floats, evidence: list[Evidence], sure: Bools) -> Floats:
-    search = hits.search
+def _scores(
+    search: Search, rows: Ints, pep: Floats, evidence: list[Evidence], sure: Bools
+) -> Floats:
     prior = pep.clip(1e-100, 1 - 1e-9)
     score = np.log(_LOWER_HIT_RATIO * (1 - prior) / prior)
     ratios = [(kind.ratios(sure)[rows], kind.mimics) for kind in evidence]
