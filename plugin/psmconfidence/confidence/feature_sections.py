@@ -16,7 +16,8 @@ def feature_sections(page: Page, fit: Fit, fdr: float, suffix: str) -> None:
         return
     page.heading(f"What each source of features added{suffix}")
     count = fit.estimates.parameters["accepted_by_score_alone"]
-    rows = [("search score alone", True, count, "", "")]
+    start = "search score alone" if fit.estimates.basis.uses_decoys else "decoy-free curve"
+    rows = [(start, True, count, "", "")]
     for source in sources:
         used, after = source["used"], source["accepted"]
         added = f"{after - count:+,}" if used else ""

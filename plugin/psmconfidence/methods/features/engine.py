@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from psmconfidence.table.psms import Psms
 from psmconfidence.table.scores import ScoreType, known_score, plain_name
 
 _ACCESSION = re.compile(r"MS:\d{7}")
+_TERM = re.compile(r"\nid: (MS:\d{7})\nname: (.*)")
 _LARGEST = 1e100
 # Values that span more than this factor, such as ion currents, are modelled as logarithms.
 _WIDE_RANGE = 100.0
@@ -77,15 +78,12 @@ def _on_model_scale(values: Floats, kind: ScoreType | None) -> Floats:
 
 def _term_name(key: str) -> str:
     """idXML gives only the accession."""
-    if not _ACCESSION.fullmatch(key) or not _vocabulary().exists(key):
-        return ""
-    return str(_vocabulary().getTerm(key).name)
+    return _term_names().get(key, "").replace("\\", "") if _ACCESSION.fullmatch(key) else ""
 
 
 @cache
-def _vocabulary() -> Any:
+def _term_names() -> dict[str, str]:
+    """Loading the whole vocabulary would take as long as reading a small search."""
     import pyopenms
 
-    vocabulary = pyopenms.ControlledVocabulary()
-    vocabulary.loadFromOBO("MS", pyopenms.File.find("CV/psi-ms.obo", []))
-    return vocabulary
+    return dict(_TERM.findall(Path(pyopenms.File.find("CV/psi-ms.obo", [])).read_text("utf-8")))

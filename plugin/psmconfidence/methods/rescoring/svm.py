@@ -36,8 +36,7 @@ _MOST_THREADS = 3
 def estimate(case: Case) -> Estimates:
     if not hasattr(pyopenms, "RescoreInput"):
         raise BadParameterError(
-            f"-method svm needs the Percolator of pyopenms 3.6, and this is {pyopenms.__version__};"
-            " use -method rescore"
+            "-method svm needs the Percolator of pyopenms 3.6 or later; use -method rescore"
         )
     return by_features(case, rescore)
 
