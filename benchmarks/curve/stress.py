@@ -1,47 +1,53 @@
 """How often are decoy-free q-values unsafe without a warning, once the input gets harder?
 
-    python -m benchmarks.curve.stress
+    python -m benchmarks.curve.stress [--data FOLDER]
+
+The data are panel/ and panel_wide/, which docs/validation/data.md lists.
 
 Judges the panel's searches by other scores, without proteins, as subsamples and cut at a score.
 """
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.curve.data import SHARED, judge, panel, print_table, read_search
-from psmconfidence.methods.curve.fit import fit_curve
+from benchmarks.curve.data import folder, judge, panel, print_table
 
-OTHER_SCORES = ("MS:1002252", "MS:1002049", "MS:1002253", "Delta Score", "tims_score")
-REPEATS = 3
+RAW_SCORES = ("MS:1002252", "MS:1002049", "xcorr", "Xcorr", "hyperscore")
 
 
-def variants(searches, random):
+def variants(data, random):
+    searches = list(panel(data).values())
+    with_proteins = [search for search in searches if search.data.protein.max() > 0]
+
     def samples(size):
-        large = [search for search in searches if len(search.scores) > 1.5 * size] * REPEATS
-        return [s.take(random.choice(len(s.scores), size, replace=False)) for s in large]
+        large = [search for search in searches if len(search) > 1.5 * size] * 2
+        return [search.take(random.choice(len(search), size, replace=False)) for search in large]
+
+    def merged(count):
+        return [search.changed(protein=search.data.protein % count) for search in with_proteins]
 
     def cut(search):
-        return search.take(search.scores > np.median(search.scores[search.decoy]))
+        return search.take(search.data.scores > np.median(search.data.scores[search.decoy]))
 
-    percolator = read_search(SHARED / "data/truth/iprg2016_percolator.tsv.gz", "score", "score")
-    others = [search for column in OTHER_SCORES for search in panel(column).values()]
     return {
-        "Main score": searches,
-        "Raw, delta and Percolator scores": [*others, percolator],
-        "No proteins": [search.without_proteins() for search in searches],
-        "Scores alone": [search.scores_alone() for search in searches],
+        "XCorr, hyperscore, MS-GF raw score": [
+            search for column in RAW_SCORES for search in panel(data, column).values()
+        ],
         "Lower half of the false matches cut off": [cut(search) for search in searches],
         "3,000 spectra": samples(3000),
         "1,000 spectra": samples(1000),
         "400 spectra": samples(400),
+        "Proteins merged at random into 170": merged(170),
+        "Proteins merged at random into 20": merged(20),
+        "No proteins": [search.changed(protein=None) for search in searches],
+        "Scores alone": [search.changed(protein=None, peptide=None) for search in searches],
     }
 
 
 def summarise(outcomes):
     counts = Counter(outcome.name for outcome in outcomes)
-    silent = [o.real_fdr for o in outcomes if o.name == "unsafe" and not o.flagged]
+    silent = [o.real[0] for o in outcomes if o.name == "unsafe" and not o.flagged]
     return (
         len(outcomes),
         *(counts[name] for name in ("good", "timid", "unsafe")),
@@ -51,16 +57,9 @@ def summarise(outcomes):
 
 
 def main():
-    searches = list(panel().values())
-    cases = variants(searches, np.random.default_rng(1))
+    cases = variants(folder(__doc__), np.random.default_rng(1))
     header = ("Input", "Cases", "Good", "Timid", "Unsafe", "Flagged", "Unsafe and unflagged")
-    for model in ("auto", "gaussian"):
-        print(model)
-        rows = [(name, *summarise([judge(s, model) for s in cases[name]])) for name in cases]
-        print_table(header, rows)
-    nulls = [search.take(search.decoy) for search in searches]
-    flagged = [bool(fit_curve(replace(s, decoy=~s.decoy).targets()).doubts) for s in nulls]
-    print(f"Decoys alone, presented as targets: {sum(flagged)} of {len(flagged)} flagged")
+    print_table(header, [(name, *summarise(list(map(judge, cases[name])))) for name in cases])
 
 
 if __name__ == "__main__":

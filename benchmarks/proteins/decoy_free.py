@@ -1,21 +1,24 @@
-"""Are protein flags without decoys true? Judged by decoys that the tool was not told of.
+"""Are peptide q-values and protein flags without decoys true? Judged by disguised decoys.
 
-    python -m benchmarks.proteins.decoy_free
+    python -m benchmarks.proteins.decoy_free [--data FOLDER]
 
-Needs ../shared. The decoys of each set are renamed and relabelled as targets. A false protein or
-PSM is then a decoy half of the time, so the real FDR is 2 D / N. The protein cut breaks that
-balance for PSMs: their false ones on true proteins are counted by the matched decoys instead.
+The data are panel/ and panel_wide/, which docs/validation/data.md lists.
+
+The decoys of each set are renamed and relabelled as targets. A false peptide, protein or PSM is
+then a decoy half of the time, so the real FDR is 2 D / N. The protein cut breaks that balance for
+PSMs: their false ones on true proteins are counted by the matched decoys instead.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.proteins.data import panel
+from benchmarks.curve.data import folder, print_table, read_table, sets
 from psmconfidence.confidence.analysis import analyse
 from psmconfidence.notes import Notes
 from psmconfidence.search.decoys import find_decoys
 from psmconfidence.settings import Settings
+from psmconfidence.table import fields
 from psmconfidence.table.psms import DECOY, TARGET
 
 RATE = 0.01
@@ -43,18 +46,21 @@ def judge(psms):
     matched &= ~result.accepted & (score >= score[result.accepted].min(initial=np.inf))
     false_psms = 2 * (result.accepted & is_decoy).sum() + matched.sum()
     accepted = result.accepted.sum()
-    rates = 2 * false_groups / max(groups, 1), false_psms / max(accepted, 1)
-    return analysis.notes.verdict, groups, accepted, *rates
+
+    passing = analysis.counted & (analysis.values[fields.PEPTIDE_Q_VALUE] <= RATE)
+    peptides, false_peptides = (len(set(psms.peptide[passing & own])) for own in (True, is_decoy))
+    lists = ((peptides, 2 * false_peptides), (groups, 2 * false_groups), (accepted, false_psms))
+    return analysis.notes.verdict, lists
 
 
 def main():
-    print("| Set | Verdict | Proteins | Real protein FDR | PSMs | Real PSM FDR |")
-    within = []
-    for name, psms in panel():
-        verdict, groups, accepted, protein_fdr, psm_fdr = judge(psms)
-        print(f"| {name} | {verdict} | {groups} | {protein_fdr:.2%} | {accepted} | {psm_fdr:.2%} |")
-        within += [protein_fdr <= 2 * RATE] if verdict == "ok" else []
-    print(f"Within twice the nominal protein FDR: {sum(within)} of {len(within)} sets marked ok")
+    rows = []
+    for info in sets(folder(__doc__)):
+        if (psms := read_table(info)).accessions:
+            verdict, lists = judge(psms)
+            cells = (f"{false / max(count, 1):.1%} of {count:,}" for count, false in lists)
+            rows.append((info["name"], verdict, *cells))
+    print_table(("Set", "Verdict", "Peptides", "Proteins", "PSMs passing both cuts"), rows)
 
 
 if __name__ == "__main__":
