@@ -11,7 +11,8 @@ from collections import Counter
 
 import numpy as np
 
-from benchmarks.curve.data import folder, judge, panel, print_table
+from benchmarks.curve.data import Search, folder, judge, panel, print_table
+from benchmarks.curve.experiments import good_spectra
 
 RAW_SCORES = ("MS:1002252", "MS:1002049", "xcorr", "Xcorr", "hyperscore")
 
@@ -30,6 +31,14 @@ def variants(data, random):
     def cut(search):
         return search.take(search.data.scores > np.median(search.data.scores[search.decoy]))
 
+    def few_correct(search):
+        """The decoys, half of them as false targets, and the good spectra of a few proteins."""
+        good = good_spectra(search)
+        by_protein = random.permutation(search.data.protein.max() + 1)[search.data.protein[good]]
+        good = good[np.argsort(by_protein, kind="stable")[: search.decoy.sum() // 49]]
+        mixed = search.take(np.append(good, np.flatnonzero(search.decoy)))
+        return Search(mixed.data, mixed.decoy & (random.random(len(mixed)) < 0.5))
+
     return {
         "XCorr, hyperscore, MS-GF raw score": [
             search for column in RAW_SCORES for search in panel(data, column).values()
@@ -38,6 +47,7 @@ def variants(data, random):
         "3,000 spectra": samples(3000),
         "1,000 spectra": samples(1000),
         "400 spectra": samples(400),
+        "2% correct": [few_correct(search) for search in with_proteins],
         "Proteins merged at random into 170": merged(170),
         "Proteins merged at random into 20": merged(20),
         "No proteins": [search.changed(protein=None) for search in searches],

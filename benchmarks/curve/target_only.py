@@ -44,7 +44,7 @@ def proteome(data, name):
 
 
 def search(command, proteins, folder):
-    """The verdict, and at each rate the PSMs and the trapped ones; then the PSMs of each protein."""
+    """The flag, all and trapped PSMs at each rate, and the PSMs of each protein."""
     random, database, ids = np.random.default_rng(0), folder / "db.fasta", folder / "ids.idXML"
     with open(database, "w") as file:
         for number, sequence in enumerate(proteins):

@@ -47,7 +47,7 @@ def judge(psms):
     false_psms = 2 * (result.accepted & is_decoy).sum() + matched.sum()
     accepted = result.accepted.sum()
 
-    passing = analysis.counted & (analysis.values[fields.PEPTIDE_Q_VALUE] <= RATE)
+    passing = analysis.results.values[fields.PEPTIDE_Q_VALUE] <= RATE
     peptides, false_peptides = (len(set(psms.peptide[passing & own])) for own in (True, is_decoy))
     lists = ((peptides, 2 * false_peptides), (groups, 2 * false_groups), (accepted, false_psms))
     return analysis.notes.verdict, lists
