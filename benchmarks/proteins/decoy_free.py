@@ -41,9 +41,12 @@ def judge(psms):
     groups = len(np.unique(result.group[result.protein_accepted]))
     false_groups = len(np.unique(result.group[result.protein_accepted & decoys.protein_is_decoy]))
 
-    mirrors = np.append(result.protein_accepted, False)[decoys.matched_target]
+    mirrors = np.zeros(len(psms.accessions), bool)
+    if decoys.matched_target is not None:
+        mirrors = np.append(result.protein_accepted, False)[decoys.matched_target]
     matched = np.bincount(hidden.link_hit, mirrors[hidden.link_protein], len(psms)) > 0
     matched &= ~result.accepted & (score >= score[result.accepted].min(initial=np.inf))
+    matched &= analysis.proteins.evidence.counted
     false_psms = 2 * (result.accepted & is_decoy).sum() + matched.sum()
     accepted = result.accepted.sum()
 
