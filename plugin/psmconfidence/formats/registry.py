@@ -8,12 +8,13 @@ from psmconfidence.formats.idparquet import IDPARQUET
 from psmconfidence.formats.idxml.format import IDXML
 from psmconfidence.formats.interface import Format
 from psmconfidence.formats.mzid.format import MZID
+from psmconfidence.formats.pepxml.reader import PEPXML
 from psmconfidence.formats.pin.reader import PIN
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.xml.wellformed import root_name
 
 # The first that recognises an input reads it.
-FORMATS = {entry.name: entry for entry in (IDPARQUET, PIN, IDXML, MZID)}
+FORMATS = {entry.name: entry for entry in (IDPARQUET, PIN, IDXML, MZID, PEPXML)}
 
 
 def read_document(path: str, request: Request) -> Document:

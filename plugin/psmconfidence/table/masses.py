@@ -29,3 +29,15 @@ RESIDUES = {
     "Y": 163.063329,
 }
 BY_CODE = np.array([RESIDUES.get(chr(code), np.nan) for code in range(256)])
+# A shift near one of these is taken for it, so that all files of an experiment spell it alike:
+# alkylations, oxidation, phosphorylation, acetylation, deamidation, dimethyl, SILAC, TMT, iTRAQ.
+USUAL_SHIFTS = np.array(
+    "57.0215 58.0055 45.9877 71.0371 125.0477 15.9949 79.9663 42.0106 0.9840 28.0313 6.0201"  # noqa: SIM905
+    " 8.0142 10.0083 229.1629 304.2071 144.1021 304.2054".split(),
+    float,
+)
+
+
+def spelt_shift(mass: float, tolerance: float, digits: int) -> str:
+    usual = USUAL_SHIFTS[np.abs(USUAL_SHIFTS - mass).argmin()]
+    return f"{usual:+.4f}" if abs(usual - mass) < tolerance else f"{mass:+.{digits}f}"

@@ -1,6 +1,7 @@
 """The scores that search engines write: their names, direction and kind."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal
@@ -214,6 +215,14 @@ def known_score(name: str, engine: str = "") -> ScoreType | None:
         if found:
             return found
     return None
+
+
+def preferred_score(names: Iterable[str], engine: str) -> tuple[str, bool] | None:
+    """The engine's preferred score, and whether higher is better."""
+    kinds = {name: known_score(name, engine) for name in names}
+    known = {name: kind for name, kind in kinds.items() if kind and not kind.is_derived}
+    best = min(known, key=lambda name: (known[name].preference, name), default=None)
+    return None if best is None else (best, known[best].higher_is_better)
 
 
 @cache

@@ -13,7 +13,7 @@ IN = Parameter(
     "Search results, plain or gzip.",
     required=True,
     is_list=True,
-    formats=(*_IDENTIFICATIONS, "pin"),
+    formats=(*_IDENTIFICATIONS, "pepXML", "pin"),
 )
 OUT = Parameter(
     "out",

@@ -1,6 +1,6 @@
 """Write a PSM table as idXML, for the formats that we only read. Our values are added after."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
 from typing import BinaryIO
 
@@ -13,6 +13,7 @@ from psmconfidence.formats.idxml.user_params import opening, text_param
 from psmconfidence.formats.xml.escaping import escape
 from psmconfidence.table.arrays import Bools, Floats, Ints, distinct, starts_of_runs
 from psmconfidence.table.psms import DECOY, Psms, Run
+from psmconfidence.table.scores import known_score
 
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 <IdXML version="1.5" xsi:noNamespaceSchemaLocation="https://www.openms.de/xml-schema/IdXML_1_5.xsd"\
@@ -30,6 +31,7 @@ _PARAMETERS = {
     "precursor_peak_tolerance": "0",
     "peak_mass_tolerance": "0",
 }
+_VERSION = "search_engine_version"
 _BATCH = 10_000
 
 
@@ -45,14 +47,15 @@ def write_idxml(document: TableDocument, annotation: Annotation, file: BinaryIO)
     counted = np.zeros(len(psms), bool) if annotation.counted is None else annotation.counted
     order = np.lexsort((-merit, ~counted, psms.spectrum, psms.run))
     protein_is_decoy = _decoy_proteins(psms, annotation)
+    stated = document.search_parameters or [{}] * len(psms.runs)
     hits = _Hits(psms, score, protein_is_decoy)
 
     def lines() -> Iterator[str]:
         yield _HEAD
         for number, run in enumerate(psms.runs):
-            yield _search_parameters(number, run, document)
-        for number, run in enumerate(psms.runs):
-            yield from _run(psms, number, run, protein_is_decoy)
+            yield _search_parameters(number, run, stated[number])
+        for number in range(len(psms.runs)):
+            yield from _run(psms, number, stated[number].get(_VERSION, ""), protein_is_decoy)
             rows = order[psms.run[order] == number]
             starts = starts_of_runs(psms.spectrum[rows])
             ends = np.roll(starts, -1)
@@ -70,12 +73,17 @@ def _main_score(psms: Psms, run: Run, annotation: Annotation) -> tuple[str, bool
     if run.main_score:
         return run.main_score, bool(run.higher_is_better)
     name, direction = (annotation.parameters.get(key, "") for key in ("score", "score_direction"))
+    kinds = {key: known_score(key, run.engine) for key in psms.columns}
+    known = [(key, kind.higher_is_better) for key, kind in kinds.items() if kind]
+    if name not in psms.columns and known:
+        return known[0]
     if name not in psms.columns:
         raise UnsuitableDataError(
             f"{run.file}: idXML needs a main score. Give -score the exact name of one of"
             f" {', '.join(psms.columns)[:400]}."
         )
-    return name, direction == "higher"
+    kind = kinds[name]
+    return name, kind.higher_is_better if kind and direction == "auto" else direction == "higher"
 
 
 def _decoy_proteins(psms: Psms, annotation: Annotation) -> Bools:
@@ -88,10 +96,9 @@ def _decoy_proteins(psms: Psms, annotation: Annotation) -> Bools:
     return (others == 0) | proteins.is_decoy[proteins.rows_of(psms.accessions)]
 
 
-def _search_parameters(number: int, run: Run, document: TableDocument) -> str:
-    stated = document.search_parameters[number] if document.search_parameters else {}
+def _search_parameters(number: int, run: Run, stated: Mapping[str, str]) -> str:
     attributes = _PARAMETERS | {k: v for k, v in stated.items() if k in _PARAMETERS and v}
-    params = {name: value for name, value in stated.items() if name not in _PARAMETERS}
+    params = {name: value for name, value in stated.items() if name not in (*_PARAMETERS, _VERSION)}
     if run.score_was_measured:
         params[MEASURED_SCORE] = "true"
     if run.exact_precursors:
@@ -101,12 +108,13 @@ def _search_parameters(number: int, run: Run, document: TableDocument) -> str:
     return f'\t<SearchParameters id="SP_{number}"{pairs}>\n{children}\t</SearchParameters>\n'
 
 
-def _run(psms: Psms, number: int, run: Run, is_decoy: Bools) -> Iterator[str]:
+def _run(psms: Psms, number: int, version: str, is_decoy: Bools) -> Iterator[str]:
+    run = psms.runs[number]
     # OpenMS tells runs apart by engine and date, and equal inputs must give equal bytes.
     date = (datetime(1970, 1, 1) + timedelta(seconds=number)).isoformat()
     yield (
         f'\t<IdentificationRun date="{date}" search_engine="{escape(run.engine)}"'
-        f' search_engine_version="" search_parameters_ref="SP_{number}">\n'
+        f' search_engine_version="{escape(version)}" search_parameters_ref="SP_{number}">\n'
         '\t\t<ProteinIdentification score_type="" higher_score_better="true"'
         ' significance_threshold="0">\n'
     )

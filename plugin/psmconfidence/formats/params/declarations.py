@@ -1,13 +1,14 @@
-"""What an idXML or mzIdentML file says about its decoys outside the hits."""
+"""What an XML file says about its decoys outside the hits."""
 
 import re
+from collections.abc import Mapping
 
 from psmconfidence.formats.xml.outline import Node
 
 _PATTERN_TERM, _BOTH_TERM, _ONLY_DECOYS_TERM = "MS:1001283", "MS:1001197", "MS:1001453"
 _PATTERN_NAME = "decoy DB accession regexp"
-# As OpenMS, Comet, MSFragger, Percolator and Sage call the option.
-_MARKER_OPTIONS = ("decoy_string", "decoy_prefix", "decoy_pattern", "decoy_tag")
+# As OpenMS, Comet, MSFragger, Percolator, Sage and MyriMatch call the option.
+_MARKER_OPTIONS = ("decoy_string", "decoy_prefix", "decoy_pattern", "decoy_tag", "DecoyPrefix")
 # An option of an earlier run must not outlast it.
 _OWN_RECORDS = ("PSMConfidence:", "ProteinsFirst:", "MassRecalibration:")
 _SWITCHES = ("", "0", "1", "true", "false", "auto")
@@ -22,14 +23,21 @@ def decoy_patterns(*parents: Node | None) -> tuple[str, ...]:
         if (param.get("accession") or param.get("name")) in (_PATTERN_TERM, _PATTERN_NAME)
     ]
     for parent in filter(None, parents):
-        stated = {p.get("name"): p.get("value") for p in parent.all("userParam", "UserParam")}
-        for name, text in stated.items():
-            is_marker = name.rpartition(":")[2] in _MARKER_OPTIONS and text.lower() not in _SWITCHES
-            if is_marker and not name.startswith(_OWN_RECORDS):
-                position = stated.get(name + "_position", "prefix")
-                shape = {"prefix": "^{}", "suffix": "{}$"}.get(position)
-                patterns += [shape.format(re.escape(text))] if shape else []
+        params = parent.all("userParam", "UserParam")
+        patterns += marker_patterns({param.get("name"): param.get("value") for param in params})
     return tuple(dict.fromkeys(filter(None, patterns)))
+
+
+def marker_patterns(options: Mapping[str, str]) -> tuple[str, ...]:
+    """Regular expressions for the decoy markers among an engine's options."""
+    patterns = []
+    for name, text in options.items():
+        is_marker = name.rpartition(":")[2].strip() in _MARKER_OPTIONS
+        if is_marker and text.lower() not in _SWITCHES and not name.startswith(_OWN_RECORDS):
+            position = options.get(name + "_position", "prefix")
+            shape = {"prefix": "^{}", "suffix": "{}$"}.get(position)
+            patterns += [shape.format(re.escape(text))] if shape else []
+    return tuple(dict.fromkeys(patterns))
 
 
 def declares_decoys(database: Node) -> bool:

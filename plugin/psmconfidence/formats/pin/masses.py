@@ -11,19 +11,12 @@ import numpy as np
 
 from psmconfidence.formats.pin.peptides import N_TERM, SYMBOLS, Peptide, is_shift
 from psmconfidence.table.arrays import Floats, Ints
-from psmconfidence.table.masses import PROTON, RESIDUES, WATER
+from psmconfidence.table.masses import PROTON, RESIDUES, USUAL_SHIFTS, WATER, spelt_shift
 
 SAMPLE = 2000
 _TERMS = N_TERM + "".join(RESIDUES) + SYMBOLS
 _FEWEST_PEPTIDES, _SMALLEST_SHIFT, _TOLERANCE, _SNAP = 50, 0.5, 0.03, 0.004
 _NEUTRAL_ENGINES = ("Sage", "MSFragger")
-# A shift near one of these is taken for it, so that all files of an experiment spell it alike:
-# alkylations, oxidation, phosphorylation, acetylation, deamidation, dimethyl, SILAC, TMT, iTRAQ.
-_USUAL = np.array(
-    "57.0215 58.0055 45.9877 71.0371 125.0477 15.9949 79.9663 42.0106 0.9840 28.0313 6.0201"  # noqa: SIM905
-    " 8.0142 10.0083 229.1629 304.2071 144.1021 304.2054".split(),
-    float,
-)
 
 
 @dataclass(frozen=True)
@@ -60,11 +53,13 @@ def explain(
     if np.quantile(np.abs(counts[:, used] @ shifts - rest), 0.95) > _TOLERANCE:
         return Masses({}, protons)
     for count in (0, 1):
-        if np.abs(np.append(_USUAL, 0) + count * PROTON - shifts[0]).min() < _TOLERANCE / 3:
+        if np.abs(np.append(USUAL_SHIFTS, 0) + count * PROTON - shifts[0]).min() < _TOLERANCE / 3:
             protons = count
     shifts[0] -= protons * PROTON
     terms = zip(np.array(list(_TERMS))[used].tolist(), shifts.tolist(), strict=True)
-    return Masses({term: _shift(m) for term, m in terms if abs(m) > _SMALLEST_SHIFT}, protons)
+    return Masses(
+        {term: spelt_shift(m, _SNAP, 2) for term, m in terms if abs(m) > _SMALLEST_SHIFT}, protons
+    )
 
 
 def _mass(peptide: Peptide) -> float:
@@ -76,8 +71,3 @@ def _mass(peptide: Peptide) -> float:
 def _counts(peptide: Peptide) -> list[int]:
     marks = (mark for some in peptide.modifications.values() for mark in some if mark in SYMBOLS)
     return list(map((peptide.sites + "".join(marks)).count, _TERMS))
-
-
-def _shift(mass: float) -> str:
-    usual = _USUAL[np.abs(_USUAL - mass).argmin()]
-    return f"{usual:+.4f}" if abs(usual - mass) < _SNAP else f"{mass:+.2f}"

@@ -26,6 +26,7 @@ from psmconfidence.table.psms import (
     number_proteins,
     whole_charges,
 )
+from psmconfidence.table.scores import preferred_score
 from psmconfidence.table.texts import Texts, combine
 
 _LABELS = dict.fromkeys(("1", "+1", "1.0", "true", "target"), TARGET) | dict.fromkeys(
@@ -66,7 +67,7 @@ def read_pin(source: Source, request: Request) -> TableDocument:
     columns = {
         name: values[rows] for name, values in features.items() if not np.isnan(values).all()
     }
-    named = scores.by_name(columns, layout.engine)
+    named = preferred_score(columns, layout.engine)
     main = named or scores.by_measurement(columns, spectrum, is_decoy[rows])
     details = {
         "mz": explained.mz(numbers["mass"], charge),
@@ -110,7 +111,7 @@ def read_pin(source: Source, request: Request) -> TableDocument:
 
 
 def _read_table(source: Source, layout: Layout, request: Request) -> _Table:
-    has_name = scores.by_name(layout.features, layout.engine) is not None
+    has_name = preferred_score(layout.features, layout.engine) is not None
     wanted = {
         name: place
         for name, place in layout.features.items()

@@ -1,6 +1,6 @@
 """Which column of a pin is the search score: by its name, else by what it finds."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -34,14 +34,6 @@ def restored(columns: Mapping[str, Floats]) -> dict[str, Floats]:
         limit = _LARGEST_EXPONENT / abs(factor)
         found[usual] = np.exp(factor * columns[name].clip(-limit, limit))
     return found
-
-
-def by_name(names: Iterable[str], engine: str) -> tuple[str, bool] | None:
-    """The engine's preferred score, and whether higher is better."""
-    kinds = {name: known_score(name, engine) for name in names}
-    known = {name: kind for name, kind in kinds.items() if kind and not kind.is_derived}
-    best = min(known, key=lambda name: (known[name].preference, name), default=None)
-    return None if best is None else (best, known[best].higher_is_better)
 
 
 def by_measurement(

@@ -1,0 +1,108 @@
+"""What pepXML says of each search, outside its spectra."""
+
+import re
+from dataclasses import dataclass
+
+from psmconfidence.formats.params.declarations import marker_patterns
+from psmconfidence.formats.xml.outline import Node
+from psmconfidence.table.scores import plain_name
+from psmconfidence.table.texts import Texts
+
+# The engines' words, as OpenMS calls them.
+_ENZYMES = {
+    "trypsin": "trypsin",
+    "stricttrypsin": "trypsin/p",
+    "trypsinp": "trypsin/p",
+    "lysc": "lys-c",
+    "lyscp": "lys-c/p",
+    "lysn": "lys-n",
+    "argc": "arg-c",
+    "aspn": "asp-n",
+    "gluc": "glutamyl endopeptidase",
+    "chymotrypsin": "chymotrypsin",
+    "pepsina": "pepsina",
+    "cnbr": "cnbr",
+    **dict.fromkeys(("nonspecific", "noenzyme", "cuteverywhere"), "unspecific cleavage"),
+}
+_PROPHET_DECOYS = re.compile(r"\bDECOY=(\S+)")
+_SPECTRA_SUFFIX = re.compile(r"(?i)\.(mzml|mzxml|mgf|raw|d|ms2|wiff)(\.gz)?$")
+
+
+@dataclass(frozen=True)
+class Fixed:
+    site: str  # a residue, or n or c for a terminus
+    shift: float
+
+
+@dataclass(frozen=True)
+class Search:
+    engine: str
+    enzyme: str
+    spectra_file: str
+    fixed: tuple[Fixed, ...]
+    decoy_patterns: tuple[str, ...]
+    declares_decoys: bool
+    parameters: dict[str, str]  # for idXML
+
+
+def search_of(root: Node, run: Node, search_id: str) -> Search:
+    summaries = [node for node in run.children if node.name == "search_summary"]
+    named = (node for node in summaries if node.get("search_id") == search_id)
+    summary = next(named, summaries[0] if summaries else run)
+    stated = {node.get("name"): node.get("value") for node in summary.all("parameter")}
+    markers = stated | {
+        f"{number}:decoy_prefix": found[1]
+        for number, node in enumerate(root.all("peptideprophet_summary"))
+        if (found := _PROPHET_DECOYS.search(node.get("options")))
+    }
+    enzyme = _ENZYMES.get(plain_name(_attribute(run, "sample_enzyme", "name")), "")
+    missed = _attribute(summary, "enzymatic_search_constraint", "max_num_internal_cleavages")
+    parameters = {f"{_engine(summary)}:{name}": value for name, value in stated.items()} | {
+        "db": _attribute(summary, "search_database", "local_path"),
+        "enzyme": enzyme,
+        "missed_cleavages": missed if re.fullmatch("[0-9]{1,4}", missed) else "",
+        "mass_type": "average" * (summary.get("precursor_mass_type") == "average"),
+        "search_engine_version": summary.get("search_engine_version"),
+    }
+    parameters |= {name: value for name, value in markers.items() if name not in stated}
+    return Search(
+        _engine(summary),
+        enzyme,
+        _spectra_file(run),
+        tuple(_fixed(summary)),
+        marker_patterns(markers),
+        stated.get("decoy_search") == "1",
+        parameters,
+    )
+
+
+def _attribute(parent: Node, element: str, name: str) -> str:
+    node = parent.first(element)
+    return node.get(name) if node else ""
+
+
+def _engine(summary: Node) -> str:
+    """MSFragger calls itself X! Tandem, for the sake of PeptideProphet."""
+    if "msfragger" in summary.get("search_engine_version").lower():
+        return "MSFragger"
+    name = summary.get("search_engine").partition("(")[0].strip()
+    return "XTandem" if plain_name(name) == "xtandem" else name
+
+
+def _spectra_file(run: Node) -> str:
+    name, suffix = run.get("base_name"), "." + run.get("raw_data").lstrip(".")
+    if not name or _SPECTRA_SUFFIX.search(name) or not _SPECTRA_SUFFIX.fullmatch(suffix):
+        return name
+    return name + suffix
+
+
+def _fixed(summary: Node) -> list[Fixed]:
+    nodes = [
+        node
+        for node in summary.all("aminoacid_modification", "terminal_modification")
+        if node.get("variable").upper() == "N"
+    ]
+    sites = (node.get("aminoacid").upper() or node.get("terminus").lower() for node in nodes)
+    shifts = Texts.of(node.get("massdiff") for node in nodes).numbers().tolist()
+    found = (Fixed(*pair) for pair in zip(sites, shifts, strict=True))
+    return [one for one in dict.fromkeys(found) if len(one.site) == 1 and 0 < abs(one.shift) < 1e5]
