@@ -1,13 +1,14 @@
 """Time the whole default job against its peers, as processes, in one run.
 
-    python -m benchmarks.speed.peers [--rounds 3] [--scale]
+    python -m benchmarks.speed.peers [--data FOLDER] [--rounds 3] [--only FORMAT ...] [--scale]
 
-Needs ../shared and OpenMS's TOPP tools. --scale adds ten times the size, and 100 files; it takes
-12 GB of scratch space.
+Needs OpenMS's TOPP tools, GNU time, and three public searches from the reference data: Comet on
+BSA and on Erwinia, and MS-GF+ on Pyrococcus. --scale adds ten times the size, and 100 files; it
+takes 12 GB of scratch space.
 """
 
-import argparse
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -15,9 +16,10 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks import reference
 from benchmarks.speed.data import repeat
 
-SEARCHES = Path(__file__).resolve().parents[3] / "shared" / "data" / "searches"
+SMALL, SMALL_COPIES = "erwinia_comet.idXML.gz", 16
 SOURCES = {"idXML": ("bsa_comet.idXML.gz", 14), "mzid": ("pyrococcus_msgf.mzid.gz", 12)}
 TOOL = str(Path(sys.executable).with_name("PSMConfidence"))
 BARE_PARSE = """import sys
@@ -29,6 +31,14 @@ PYOPENMS = """import sys, pyopenms
 proteins, peptides = [], pyopenms.PeptideIdentificationList()
 pyopenms.MzIdentMLFile().load(sys.argv[1], proteins, peptides)
 pyopenms.MzIdentMLFile().store(sys.argv[2], proteins, peptides)"""
+LOAD_AND_STORE = """import sys, pyopenms
+handler = pyopenms.FileHandler()
+handler.storeIdentifications(sys.argv[2], *handler.loadIdentifications(sys.argv[1]))"""
+BARE_ARROW = """import os, sys, pyarrow.parquet as pq
+os.mkdir(sys.argv[2])
+for name in os.listdir(sys.argv[1]):
+    table = pq.read_table(os.path.join(sys.argv[1], name))
+    pq.write_table(table, os.path.join(sys.argv[2], name), compression="zstd")"""
 
 Command = list[str | Path]
 
@@ -37,7 +47,7 @@ def measure(command: Command) -> tuple[float, float]:
     """Seconds, and peak resident megabytes. GNU time keeps our own memory out of the latter."""
     # Replacing a large file would charge its removal to the command.
     for stale in [path for path in command if isinstance(path, Path) and path.stem.endswith("out")]:
-        stale.unlink(missing_ok=True)
+        shutil.rmtree(stale) if stale.is_dir() else stale.unlink(missing_ok=True)
     os.sync()
     start = time.perf_counter()
     done = subprocess.run(
@@ -81,6 +91,15 @@ def against_peers(large: Path, rounds: int) -> None:
     compare(f"{large.suffix[1:]}, {large.stat().st_size / 1e6:.0f} MB", commands, rounds)
 
 
+def as_idparquet(large: Path, rounds: int) -> None:
+    folder, out = large.with_suffix(".idparquet"), large.with_name("peer_out.idparquet")
+    subprocess.run([sys.executable, "-c", LOAD_AND_STORE, large, folder], check=True)
+    commands = {"PSMConfidence": job(folder), "the same as idXML": job(large)}
+    commands["bare pyarrow read and write"] = [sys.executable, "-c", BARE_ARROW, folder, out]
+    commands["pyopenms load and store"] = [sys.executable, "-c", LOAD_AND_STORE, folder, out]
+    compare("idparquet", commands, rounds)
+
+
 def at_scale(large: Path, source: Path, copies: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         tenfold = Path(folder, f"tenfold{large.suffix}")
@@ -97,23 +116,31 @@ def at_scale(large: Path, source: Path, copies: int) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = reference.parser(__doc__)
+    parts = ("start-up", *SOURCES, "idparquet")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--scale", action="store_true")
     options = parser.parse_args()
+    names = (SMALL, *(name for name, _ in SOURCES.values()))
+    searches = reference.require(options.data / "searches", *names)
     with tempfile.TemporaryDirectory() as folder:
         small = Path(folder, "small.idXML")
-        repeat(SEARCHES / "erwinia_comet.idXML.gz", small, 1)
-        commands = {"5,586 PSMs": job(small), "--help": [TOOL, "--help"]}
-        peer = "IDPosteriorErrorProbability"
-        commands[peer] = [peer, "-in", small, "-out", small.with_stem("peer_out")]
-        compare("start-up", commands, options.rounds)
-        for suffix, (name, copies) in SOURCES.items():
-            large = Path(folder, f"large.{suffix}")
-            repeat(SEARCHES / name, large, copies)
+        if "start-up" in options.only:
+            repeat(searches / SMALL, small, 1)
+            commands = {"5,586 PSMs": job(small), "--help": [TOOL, "--help"]}
+            peer = "IDPosteriorErrorProbability"
+            commands[peer] = [peer, "-in", small, "-out", small.with_stem("peer_out")]
+            compare("start-up", commands, options.rounds)
+        for suffix in (suffix for suffix in SOURCES if suffix in options.only):
+            (name, copies), large = SOURCES[suffix], Path(folder, f"large.{suffix}")
+            repeat(searches / name, large, copies)
             against_peers(large, options.rounds)
             if options.scale:
-                at_scale(large, SEARCHES / name, copies)
+                at_scale(large, searches / name, copies)
+        if "idparquet" in options.only:
+            repeat(searches / SMALL, small, SMALL_COPIES)
+            as_idparquet(small, options.rounds)
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ from psmconfidence.formats.document import (
 )
 from psmconfidence.formats.idxml.from_table import write_idxml
 from psmconfidence.formats.openms import files as openms_files
-from psmconfidence.formats.openms.objects import Identifications, ObjectsDocument, read_objects
+from psmconfidence.formats.openms.objects import Identifications
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.registry import FORMATS
 from psmconfidence.table.arrays import Ints
@@ -60,19 +60,19 @@ def convert(
     document: Document, annotation: Annotation, to_format: str, folder: str, path: str
 ) -> tuple[Document, Annotation]:
     """The document in the new format, kept in `folder`, and the annotation that fits it."""
+    if "idparquet" in (document.format, to_format):
+        openms_files.require_idparquet(path)
     objects = _numbered(document, annotation, folder)
     if "mzid" in (document.format, to_format):
         _rename_values(objects, to_format)
-    converted: Document
-    if to_format == "idparquet":
+    stored, clean = (os.path.join(folder, f"{step}.{to_format}") for step in ("stored", "new"))
+    if to_format == "idparquet":  # its rows keep the order of the hits
         rows = _take_numbers(objects)
-        converted = read_objects(objects, path, _REQUEST)
-        rows = rows[converted.hit_places()]
+        openms_files.store(objects, clean, path)
     else:
-        stored, clean = (os.path.join(folder, f"{step}.{to_format}") for step in ("stored", "new"))
         openms_files.store(objects, stored, path)
         rows = _strip_numbers(stored, clean)
-        converted = FORMATS[to_format].read(clean, _REQUEST)
+    converted = FORMATS[to_format].read(clean, _REQUEST)
     for found in (len(np.unique(rows)), len(rows), len(converted.psms)):
         openms_files.require_all_hits(found, len(document.psms), path)
     if annotation.main_score == "original" and any(
@@ -91,9 +91,6 @@ def _numbered(document: Document, annotation: Annotation, folder: str) -> Identi
     numbering = replace(
         annotation, values=values, main_score=annotation.main_score and "original", selection=None
     )
-    if isinstance(document, ObjectsDocument):
-        document.annotate(numbering)
-        return document.objects
     numbered = os.path.join(folder, f"numbered.{document.format}")
     write = FORMATS[document.format].write
     assert write

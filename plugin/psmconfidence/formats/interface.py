@@ -9,7 +9,7 @@ from psmconfidence.formats.document import Annotation, Document, Request, TableD
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.source import Progress, Source
 from psmconfidence.formats.xml.splice import Edit, write_spliced
-from psmconfidence.formats.xml.wellformed import root_name
+from psmconfidence.formats.xml.wellformed import has_root
 
 Warnings = Callable[[Any, Annotation], list[str]]
 
@@ -80,7 +80,7 @@ def xml_format(
     return Format(
         name,
         suffixes,
-        lambda path: root_name(Source.open(path)) in roots,
+        lambda path: has_root(Source.open(path), roots),
         lambda path, request: read(Source.open(path), request),
         write,
         warnings=warnings,

@@ -2,16 +2,16 @@
 
 import os
 
-from psmconfidence.errors import InputCorruptError, PSMConfidenceError
+from psmconfidence.errors import PSMConfidenceError
 from psmconfidence.formats.document import Document, Request
-from psmconfidence.formats.idparquet import IDPARQUET
+from psmconfidence.formats.idparquet.format import IDPARQUET
 from psmconfidence.formats.idxml.format import IDXML
 from psmconfidence.formats.interface import Format
 from psmconfidence.formats.mzid.format import MZID
+from psmconfidence.formats.others import refusal
 from psmconfidence.formats.pepxml.reader import PEPXML
 from psmconfidence.formats.pin.reader import PIN
 from psmconfidence.formats.source import Source
-from psmconfidence.formats.xml.wellformed import root_name
 
 # The first that recognises an input reads it.
 FORMATS = {entry.name: entry for entry in (IDPARQUET, PIN, IDXML, MZID, PEPXML)}
@@ -22,10 +22,7 @@ def read_document(path: str, request: Request) -> Document:
     for entry in FORMATS.values():
         if entry.recognises(path):
             return entry.read(path, request)
-    root = root_name(Source.open(path))
-    raise InputCorruptError(
-        f"{path}: is neither idXML nor mzIdentML (its root element is <{root[:100]}>)"
-    )
+    raise refusal(Source.open(path))
 
 
 def format_by_name(path: str) -> Format | None:

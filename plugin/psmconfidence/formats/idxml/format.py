@@ -11,11 +11,15 @@ from psmconfidence.table.fields import PROTEIN_ACCEPTED
 
 
 def idxml_warnings(document: IdXml, annotation: Annotation) -> list[str]:
-    found = protein_warnings(document, annotation) if PROTEIN_ACCEPTED in annotation.values else []
+    found = (
+        protein_warnings(document.protein_runs, annotation)
+        if PROTEIN_ACCEPTED in annotation.values
+        else []
+    )
     if annotation.selection and not annotation.selection.removes:
         found.append(
-            "idXML has no flags for -filter:action mark to set. Filter on the q-value, or use"
-            " -filter:action remove."
+            f"{document.format} has no flags for -filter:action mark to set. Filter on the"
+            " q-value, or use -filter:action remove."
         )
     return found
 

@@ -11,11 +11,17 @@ KINDS = (INDISTINGUISHABLE, "protein_group")
 GROUPS_MARKER = "psmconfidence:protein_groups"
 
 
+def groups_marker_text(score_type: str) -> str:
+    return f"scored by '{score_type}'"
+
+
 def group_params(run: Node, kind: str) -> list[Node]:
     return [param for param in run.children if re.fullmatch(rf"{kind}_\d+", param.get("name"))]
 
 
 def has_foreign_groups(run: Node) -> bool:
     marker = next((p for p in run.children if p.get("name") == GROUPS_MARKER), None)
-    is_ours = marker is not None and marker.get("value") == f"scored by '{run.get('score_type')}'"
+    is_ours = marker is not None and marker.get("value") == groups_marker_text(
+        run.get("score_type")
+    )
     return bool(group_params(run, INDISTINGUISHABLE)) and not is_ours

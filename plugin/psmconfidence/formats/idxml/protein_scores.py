@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from psmconfidence.formats.idxml.groups import has_foreign_groups
 from psmconfidence.formats.idxml.main_score import parse_marker
 from psmconfidence.formats.idxml.records import Records
 from psmconfidence.formats.xml.outline import Node
@@ -28,9 +29,16 @@ class ProteinRun:
 
     @property
     def has_score(self) -> bool:
-        """Search engines' adapters fill the attribute with zeros."""
-        numbers = self.score.numbers()
-        return bool(np.nan_to_num(numbers).any() and (self.score_type or np.ptp(numbers)))
+        return is_a_score(self.score.numbers(), self.score_type)
+
+    @property
+    def has_foreign_groups(self) -> bool:
+        return has_foreign_groups(self.node)
+
+
+def is_a_score(numbers: Floats, score_type: str) -> bool:
+    """Search engines' adapters fill the attribute with zeros."""
+    return bool(np.nan_to_num(numbers).any() and (score_type or np.ptp(numbers)))
 
 
 def protein_runs(root: Node, found: Records) -> list[ProteinRun]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from functools import partial
 
 import numpy as np
@@ -57,11 +58,7 @@ def read_idxml(source: Source, request: Request) -> IdXml:
         request.progress,
         request.checks,
     )
-    if any(name in found.hits.names for name in _CROSS_LINK_PARAMS):
-        raise UnsuitableDataError(
-            f"{source.path}: holds cross-link identifications, whose pairs of peptides need an"
-            " error model of their own. Use a cross-link tool such as OpenMS's XFDR."
-        )
+    refuse_cross_links(source.path, found.hits.names)
     searches = list(root.all("IdentificationRun"))
     if not searches:
         raise UnsuitableDataError(f"{source.path}: holds no IdentificationRun, so no PSMs")
@@ -144,6 +141,14 @@ def read_idxml(source: Source, request: Request) -> IdXml:
     )
 
 
+def refuse_cross_links(path: str, parameters: Collection[str]) -> None:
+    if any(name in parameters for name in _CROSS_LINK_PARAMS):
+        raise UnsuitableDataError(
+            f"{path}: holds cross-link identifications, whose pairs of peptides need an"
+            " error model of their own. Use a cross-link tool such as OpenMS's XFDR."
+        )
+
+
 def _labels(holders: Holders) -> Ints:
     labels = np.full(len(holders), UNLABELLED, np.int8)
     for key, meaning in (("isDecoy", IS_DECOY_LABELS), ("target_decoy", _LABELS)):
@@ -209,14 +214,16 @@ def _spectra_file(search: Node, origin: str) -> str:
 
 
 def _references(found: Records) -> Texts:
-    """Old files name no spectrum; its position then stands in."""
-    rows = np.flatnonzero(
-        (found.reference.lengths == 0) & (found.rt.lengths + found.mz.lengths > 0)
-    )
-    if not len(rows):
+    if found.reference.lengths.all():
         return found.reference
-    pairs = zip(found.rt[rows].numbers().tolist(), found.mz[rows].numbers().tolist(), strict=True)
-    return found.reference.replace(rows, Texts.of(f"RT={rt:.3f} MZ={mz:.4f}" for rt, mz in pairs))
+    return stand_in_references(found.reference, found.rt.numbers(), found.mz.numbers())
+
+
+def stand_in_references(references: Texts, rt: Floats, mz: Floats) -> Texts:
+    """Old files name no spectrum; its position then stands in."""
+    rows = np.flatnonzero((references.lengths == 0) & ~(np.isnan(rt) & np.isnan(mz)))
+    pairs = zip(rt[rows].tolist(), mz[rows].tolist(), strict=True)
+    return references.replace(rows, Texts.of(f"RT={rt:.3f} MZ={mz:.4f}" for rt, mz in pairs))
 
 
 def _links(

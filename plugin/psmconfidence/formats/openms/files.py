@@ -12,6 +12,7 @@ from psmconfidence.errors import (
     UnsuitableDataError,
 )
 from psmconfidence.formats.openms.objects import Identifications
+from psmconfidence.native_log import caught_log
 
 
 @contextmanager
@@ -24,26 +25,47 @@ def scratch_folder(output: str) -> Iterator[str]:
         raise OutputError(f"{output}: cannot be written ({error.strerror or error})") from None
 
 
-def _file_handler() -> Any:
+def require_idparquet(name: str) -> None:
     import pyopenms
 
-    # OpenMS cannot undo this, so only a process of our own asks for it, never the Python API.
-    if os.environ.get("PSMCONFIDENCE_QUIET_OPENMS") == "1":
-        pyopenms.LogConfigHandler.getInstance().setLogLevel("ERROR")
-    return pyopenms.FileHandler()
+    if not hasattr(pyopenms.FileHandler, "loadIdentifications"):
+        raise UnsuitableDataError(
+            f"{name}: converting to or from idparquet needs pyopenms 3.6 or newer."
+        )
+
+
+def _xml_file(path: str) -> Any:
+    """None for idparquet."""
+    import pyopenms
+
+    kind = {".idXML": pyopenms.IdXMLFile, ".mzid": pyopenms.MzIdentMLFile}
+    return kind.get(os.path.splitext(path)[1], lambda: None)()
 
 
 def load(path: str, name: str) -> Identifications:
     """The suffix gives the format. `name` is the user's file, for messages."""
+    import pyopenms
+
     try:
-        return Identifications(*_file_handler().loadIdentifications(path))
+        # OpenMS prints lines for every hit that lacks something.
+        with caught_log():
+            if not (file := _xml_file(path)):
+                return Identifications(*pyopenms.FileHandler().loadIdentifications(path))
+            objects = Identifications([], getattr(pyopenms, "PeptideIdentificationList", list)())
+            file.load(path, objects.proteins, objects.peptides)
+            return objects
     except (RuntimeError, ValueError) as error:
         raise InputCorruptError(f"{name}: OpenMS cannot load it ({_cause(error)})") from None
 
 
 def store(objects: Identifications, path: str, name: str) -> None:
+    import pyopenms
+
     try:
-        _file_handler().storeIdentifications(path, objects.proteins, objects.peptides)
+        with caught_log():
+            file = _xml_file(path)
+            write = file.store if file else pyopenms.FileHandler().storeIdentifications
+            write(path, objects.proteins, objects.peptides)
     except (RuntimeError, ValueError) as error:
         raise UnsuitableDataError(f"{name}: OpenMS cannot write it ({_cause(error)})") from None
 

@@ -48,9 +48,6 @@ class Identifications:
     proteins: list[Any]  # ProteinIdentification
     peptides: Any  # a PeptideIdentificationList, or a list
 
-    def hit_count(self) -> int:
-        return sum(len(spectrum.getHits()) for spectrum in self.peptides)
-
 
 @dataclass(frozen=True)
 class _Mirror(Source):
@@ -75,7 +72,6 @@ class ObjectsDocument:
     runs: list[_Run]
     mirror: IdXml
     source: _Mirror
-    format: str = "idparquet"
 
     @property
     def psms(self) -> Psms:
@@ -131,12 +127,17 @@ def read_objects(objects: Identifications, name: str, request: Request) -> Objec
     return ObjectsDocument(objects, runs, read_idxml(source, request), source)
 
 
+def _text(value: Any) -> str:
+    """Before 3.6, pyopenms gives bytes within lists."""
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
 def _spell(value: Any) -> str:
     if isinstance(value, float):
         return repr(value)
     if isinstance(value, list):
         return f"[{','.join(map(_spell, value))}]"
-    return str(value).lower() if isinstance(value, bool) else escape(str(value))
+    return str(value).lower() if isinstance(value, bool) else escape(_text(value))
 
 
 def _opening(tag: str, holder: Any, **attributes: Any) -> str:
@@ -146,9 +147,9 @@ def _opening(tag: str, holder: Any, **attributes: Any) -> str:
 
 
 def _params(holder: Any) -> Iterator[str]:
-    keys: list[str] = []
+    keys: list[Any] = []
     holder.getKeys(keys)
-    for key in keys:
+    for key in map(_text, keys):
         value = holder.getMetaValue(key)
         kind = _TYPES.get(type(value), "string")
         yield f'<UserParam type="{kind}" name="{escape(key)}" value="{_spell(value)}"/>'
@@ -201,7 +202,7 @@ def _spectrum(spectrum: Any, ids: dict[str, int], unlisted: dict[str, str]) -> s
             "PeptideIdentification",
             None,
             **_score_type(spectrum),
-            spectrum_reference=spectrum.getSpectrumReference(),
+            spectrum_reference=spectrum.getMetaValue("spectrum_reference"),
             MZ=spectrum.getMZ() if spectrum.hasMZ() else None,
             RT=spectrum.getRT() if spectrum.hasRT() else None,
         )

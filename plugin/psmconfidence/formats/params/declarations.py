@@ -28,6 +28,12 @@ def decoy_patterns(*parents: Node | None) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, patterns)))
 
 
+def stated_patterns(params: Mapping[str, str]) -> tuple[str, ...]:
+    """As `decoy_patterns`, given the parameters by name."""
+    given = (params.get(name, "").strip() for name in (_PATTERN_TERM, _PATTERN_NAME))
+    return (*filter(None, given), *marker_patterns(params))
+
+
 def marker_patterns(options: Mapping[str, str]) -> tuple[str, ...]:
     """Regular expressions for the decoy markers among an engine's options."""
     patterns = []

@@ -14,7 +14,7 @@ from psmconfidence.formats.pepxml.searches import Search, search_of
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.xml.outline import Node
 from psmconfidence.formats.xml.scan import scan
-from psmconfidence.formats.xml.wellformed import root_name
+from psmconfidence.formats.xml.wellformed import has_root
 from psmconfidence.table.arrays import Floats, Ints, rows_of_each
 from psmconfidence.table.masses import PROTON
 from psmconfidence.table.psms import (
@@ -159,6 +159,6 @@ def _proteins(found: Records) -> tuple[list[str], dict[str, str], Ints, Ints]:
 PEPXML = read_only_format(
     "pepXML",
     (".pep.xml", ".pepxml", ".xml"),
-    lambda source: root_name(source) == "msms_pipeline_analysis",
+    lambda source: has_root(source, ("msms_pipeline_analysis",)),
     read_pepxml,
 )

@@ -16,9 +16,10 @@ _ROLES = {
     "file": ("filename", "spectrafile", "rawfile"),
     "rt": ("retentiontime", "rt", "rettime"),
     "rank": ("rank",),
-    "charge": ("charge", "precursorcharge", "z"),
+    "charge": ("charge", "chargen", "precursorcharge", "z"),
     "peptide": ("peptide",),
 }
+_OF_RESULTS = ("mokapotqvalue", "posteriorerrorprob", "sagediscriminantscore")
 _PROTEINS = re.compile(r"protein(?:s|ids?)?\d*")
 _CHARGE_FLAG = re.compile(r"(?:precursor)?(?:charge|z)(\d{1,2}|other)(?:ormore)?")
 # A column that only this engine writes. The first that is found decides.
@@ -49,7 +50,7 @@ class Layout:
 def is_pin(header: list[str]) -> bool:
     words = {plain_name(name) for name in header}
     names_spectra = not words.isdisjoint(("scannr", *_ROLES["id"]))
-    return names_spectra and {"label", "peptide"} <= words
+    return names_spectra and words.isdisjoint(_OF_RESULTS) and {"label", "peptide"} <= words
 
 
 def layout_of(header: list[str], path: str) -> Layout:

@@ -16,6 +16,9 @@ from psmconfidence.table.masses import PROTON, RESIDUES, USUAL_SHIFTS, WATER, sp
 SAMPLE = 2000
 _TERMS = N_TERM + "".join(RESIDUES) + SYMBOLS
 _FEWEST_PEPTIDES, _SMALLEST_SHIFT, _TOLERANCE, _SNAP = 50, 0.5, 0.03, 0.004
+_MOST_TERMS = 12
+# OpenMS writes m/z. Times the charge it gives the spelt mass, or more with an unspelt label.
+_IF_MZ = (0.98, 1.5)
 _NEUTRAL_ENGINES = ("Sage", "MSFragger")
 
 
@@ -39,7 +42,8 @@ def explain(
     spelt = np.array([_mass(peptide) for peptide in peptides])
     rows = np.flatnonzero(np.isfinite(spelt) & (stated > 0) & (stated < 1e6))
     multiple = rows[charge[rows] > 1]
-    if len(multiple) and np.median(stated[multiple] / spelt[multiple]) < 0.85:
+    share = stated[multiple] * charge[multiple] / spelt[multiple]
+    if len(multiple) and _IF_MZ[0] < np.median(share) < _IF_MZ[1]:
         return Masses({}, None)
     rest = stated[rows] - spelt[rows]
     if not are_exact or len(rows) < _FEWEST_PEPTIDES:
@@ -47,10 +51,9 @@ def explain(
         decides = max(near) > len(rows) / 2 or (not engine and near[0] != near[1])
         return Masses({}, int(np.argmax(near)) if decides else protons)
     counts = np.array([_counts(peptides[row]) for row in rows.tolist()], float)
-    used = np.abs(np.linalg.lstsq(counts, rest)[0]) > _SMALLEST_SHIFT
-    used[0] = True
+    used = _fewest_terms(counts, rest)
     shifts = np.linalg.lstsq(counts[:, used], rest)[0]
-    if np.quantile(np.abs(counts[:, used] @ shifts - rest), 0.95) > _TOLERANCE:
+    if np.quantile(_misfit(counts[:, used], rest), 0.95) > _TOLERANCE:
         return Masses({}, protons)
     for count in (0, 1):
         if np.abs(np.append(USUAL_SHIFTS, 0) + count * PROTON - shifts[0]).min() < _TOLERANCE / 3:
@@ -60,6 +63,23 @@ def explain(
     return Masses(
         {term: spelt_shift(m, _SNAP, 2) for term, m in terms if abs(m) > _SMALLEST_SHIFT}, protons
     )
+
+
+def _fewest_terms(counts: Floats, rest: Floats) -> list[int]:
+    """The constant, then one at a time the term that explains most, while it is of any size."""
+    used = [0]
+    while len(used) < _MOST_TERMS and _misfit(counts[:, used], rest).max() > _TOLERANCE:
+        others = [term for term in np.flatnonzero(counts.any(axis=0)).tolist() if term not in used]
+        errors = [np.square(_misfit(counts[:, [*used, term]], rest)).sum() for term in others]
+        more = [*used, others[np.argmin(errors)]] if others else used
+        if not others or abs(np.linalg.lstsq(counts[:, more], rest)[0][-1]) < _SMALLEST_SHIFT:
+            break
+        used = more
+    return used
+
+
+def _misfit(counts: Floats, rest: Floats) -> Floats:
+    return np.abs(counts @ np.linalg.lstsq(counts, rest)[0] - rest)
 
 
 def _mass(peptide: Peptide) -> float:

@@ -46,6 +46,12 @@ def root_name(source: Source) -> str:
     raise InputCorruptError(f"{source.path}, line {line}: not XML (no root element found)")
 
 
+def has_root(source: Source, names: tuple[str, ...]) -> bool:
+    """False for what does not even start as XML."""
+    start = next(source.chunks(), b"").removeprefix(b"\xef\xbb\xbf").lstrip()[:1]
+    return start in (b"<", b"") and root_name(source) in names
+
+
 def check(source: Source, stop: Event | None = None) -> None:
     """Raise InputCorruptError, with the line, unless the file is well-formed."""
     _parse(source, _NoTree(), stop)

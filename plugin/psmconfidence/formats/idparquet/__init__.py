@@ -1,0 +1,1 @@
+"""Private: idparquet, the folder of Parquet tables that OpenMS writes."""
