@@ -10,6 +10,7 @@ from psmconfidence.tools import proteins_first
 from psmconfidence.tools.registry import all_tools
 from support import precursors
 from support.cohorts import bare_search, used_sources
+from support.engines import pin
 from support.running import annotate
 from support.searches import idxml, mzid, save, simulate
 from support.spectra import peaks_of, write_mgf
@@ -44,9 +45,10 @@ def test_a_growing_cohort_gives_what_one_call_gives(cwltool, tmp_path):
     inputs = [
         save(tmp_path, idxml(simulate(seed=1, marker="-R_{}")), "it's $HOME [1].idXML"),
         save(tmp_path, mzid(simulate(seed=2, marker="-R_{}")), "b.mzid"),
+        save(tmp_path, pin(simulate(seed=3, marker="-R_{}")), "c.pin"),
     ]
     blank = save(tmp_path, idxml([]), 'the "blank".idXML')
-    runs = [file(inputs[0]), file(blank), file(inputs[1])]
+    runs = [file(inputs[0]), file(blank), *map(file, inputs[1:])]
     job = {"method": "decoy", "psm_fdr": 0.05, "decoy_string": "-R_"}
     stopped = cwltool(CWL / "cohort.cwl", True, runs=runs[:2], fail_on_doubt=True, **job)
     assert 'fail_on_doubt is set: "the ""blank"".idXML"' in stopped["log"]
@@ -54,15 +56,16 @@ def test_a_growing_cohort_gives_what_one_call_gives(cwltool, tmp_path):
     assert len(re.findall(r"\[job each_run\w*\] Using cached output", found["log"])) == 2
 
     options = ("-psm_fdr", 0.05, "-set", "decoy_string=-R_")
-    scored = [annotate(p, tmp_path, *options, "-method", "decoy", name="run").out for p in inputs]
+    scored = [annotate(p, tmp_path, *options, "-method", "decoy", name=p.stem).out for p in inputs]
     options += ("-out_proteins", tmp_path / "proteins.tsv")
     expected = annotate(scored, tmp_path, *options, tool=proteins_first.TOOL)
-    assert [entry["basename"] for entry in found["annotated"]] == [path.name for path in inputs]
+    names = [inputs[0].name, "b.mzid", "c.idXML"]
+    assert [entry["basename"] for entry in found["annotated"]] == names
     for entry, by_hand in zip(found["annotated"], expected.outputs, strict=True):
         assert Path(entry["path"]).read_bytes() == by_hand.read_bytes()
     assert Path(found["proteins"]["path"]).read_text() == (tmp_path / "proteins.tsv").read_text()
     assert found["summary"]["basename"] == "experiment.summary.json"
-    assert [bool(entry) for entry in found["run_reports"]] == [True, False, True]
+    assert [bool(entry) for entry in found["run_reports"]] == [True, False, True, True]
     (row,) = Path(found["left_out"]["path"]).read_text().splitlines()[1:]
     assert "blank" in row and "holds no PSMs" in row
 

@@ -14,8 +14,9 @@ import psmconfidence
 from psmconfidence.__main__ import main
 from psmconfidence.tools.registry import all_tools
 from support import precursors
+from support.engines import pin
 from support.running import annotate, tree
-from support.searches import save
+from support.searches import save, simulate
 
 TOOLS = all_tools()
 # These decide the last digits.
@@ -119,6 +120,11 @@ def test_new_nodes_run_in_a_row_and_leave_mzid_as_it_is(plugin, tmp_path):
         assert etree.QName(tree(path)).localname == "MzIdentML"
         assert name in path.read_text()
     run_new_node(plugin, "FDRAudit", tmp_path, {"in": [path], "present_pattern": "^P[12]?.$"})
+
+
+def test_a_new_node_makes_idxml_of_a_pin(plugin, tmp_path):
+    values = {"in": [save(tmp_path, pin(simulate()), "a.pin")]}
+    assert tree(run_new_node(plugin, "PSMConfidence", tmp_path, values)["out"]).tag == "IdXML"
 
 
 def test_a_new_node_of_matched_decoys_writes_a_whole_database(plugin, tmp_path):

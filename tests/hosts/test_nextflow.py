@@ -14,6 +14,7 @@ from psmconfidence import __version__
 from psmconfidence.tools import proteins_first
 from support import precursors
 from support.cohorts import bare_search, used_sources
+from support.engines import pepxml
 from support.running import annotate
 from support.searches import idxml, mzid, save, simulate
 from support.spectra import peaks_of, write_mgf
@@ -113,9 +114,11 @@ def test_a_growing_cohort_gives_what_one_call_gives(nextflow, tmp_path):
     inputs = [
         save(tmp_path, idxml(simulate(600, marker="it's_{}")), "it's $HOME [1].idXML"),
         save(tmp_path, mzid(flawed), "run two.mzid"),
+        save(tmp_path, pepxml(simulate(seed=3, marker="it's_{}")), "run #3.pep.xml"),
     ]
     tiny = save(tmp_path, idxml(simulate(8, decoys=False)), "tiny.idXML")
     rows = [('A; "$(touch x)"', inputs[0].name), ('the "blank"', tiny), ("B's", inputs[1])]
+    rows.append(("C", inputs[2]))
     options = ["--psm_fdr", 0.05, "--protein_fdr", 0.1, "--decoy_string", "it's_"]
     more = "-filter:action mark -protein:picked"
     call = (PIPELINE, "--input", "samples.csv", "-profile", "local", "-resume", *options)
@@ -125,20 +128,21 @@ def test_a_growing_cohort_gives_what_one_call_gives(nextflow, tmp_path):
     write_sheet(tmp_path, *rows)
     code, log = nextflow(*call, f"--protein_args={more}")
     assert code == 0, log
-    assert re.findall(r"Submitted process > PSMCONFIDENCE \((.*)\)", log) == ["B_s"]
+    assert {*re.findall(r"Submitted process > PSMCONFIDENCE \((.*)\)", log)} == {"B_s", "C"}
     assert "B's: the q-values are DOUBTFUL" in log
     assert 'the "blank" is LEFT OUT' in log
     assert not list(tmp_path.rglob("x"))
 
     options = [str(option).replace("--", "-") for option in options]
-    scored = [annotate(path, tmp_path, *options, name="run").out for path in inputs]
+    scored = [annotate(path, tmp_path, *options, name=path.stem).out for path in inputs]
     options += [*more.split(), "-out_proteins", tmp_path / "proteins.tsv"]
     expected = annotate(scored, tmp_path, *options, tool=proteins_first.TOOL)
     results, experiment = tmp_path / "results", tmp_path / "results" / "experiment"
     summary = json.loads((experiment / "experiment.summary.json").read_text())
     assert summary["proteins_first"] == expected.summary["proteins_first"]
     assert summary["proteins_first"]["accepted_proteins"] >= 30
-    for name, by_hand in zip(("A_____touch_x__.idXML", "B_s.mzid"), expected.outputs, strict=True):
+    names = ("A_____touch_x__.idXML", "B_s.mzid", "C.idXML")
+    for name, by_hand in zip(names, expected.outputs, strict=True):
         assert (experiment / f"experiment.{name}").read_bytes() == by_hand.read_bytes()
     assert table(experiment / "experiment.table.tsv") == expected.results
     assert table(experiment / "experiment.proteins.tsv") == table(tmp_path / "proteins.tsv")

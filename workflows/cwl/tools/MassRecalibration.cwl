@@ -25,7 +25,7 @@ inputs:
     type:
       type: array
       items: File
-    doc: 'Search results, plain or gzip. (formats: idXML, mzid, pin)'
+    doc: 'Search results, plain or gzip. (formats: idXML, mzid, pepXML, pin)'
     inputBinding:
       prefix: -in
   out:
@@ -51,7 +51,7 @@ inputs:
     - type: array
       items: File
     doc: 'The decoy half of a separate search, one file for each input. It is corrected alike. (formats:
-      idXML, mzid, pin)'
+      idXML, mzid, pepXML, pin)'
     inputBinding:
       prefix: -in_decoy
   out_decoy:

@@ -25,7 +25,7 @@ inputs:
     type:
       type: array
       items: File
-    doc: 'Search results, plain or gzip. (formats: idXML, mzid, pin)'
+    doc: 'Search results, plain or gzip. (formats: idXML, mzid, pepXML, pin)'
     inputBinding:
       prefix: -in
   out:
@@ -42,7 +42,8 @@ inputs:
     - 'null'
     - type: array
       items: File
-    doc: 'The decoy half of a separate search, one file for each input. (formats: idXML, mzid, pin)'
+    doc: 'The decoy half of a separate search, one file for each input. (formats: idXML, mzid, pepXML,
+      pin)'
     inputBinding:
       prefix: -in_decoy
   in_spectra:

@@ -27,7 +27,7 @@ inputs:
     - 'null'
     - type: array
       items: File
-    doc: 'Scored search results with their decoys, plain or gzip. (formats: idXML, mzid, pin)'
+    doc: 'Scored search results with their decoys, plain or gzip. (formats: idXML, mzid, pepXML, pin)'
     inputBinding:
       prefix: -in
   out:

@@ -21,7 +21,7 @@ input:
   - in_files:
       type: file
       description: Search results, plain or gzip.
-      pattern: '*.{idXML,mzid,idparquet,pin}'
+      pattern: '*.{idXML,mzid,idparquet,pepXML,pin}'
   - in_spectra:
       type: file
       description: The spectra, one mzML for each run, to fit on the ion current too. They are matched
@@ -31,7 +31,7 @@ input:
       type: file
       description: The decoy half of a separate search, one file for each input. It is corrected alike.
         [] for none.
-      pattern: '*.{idXML,mzid,idparquet,pin}'
+      pattern: '*.{idXML,mzid,idparquet,pepXML,pin}'
 output:
   result:
   - - meta:

@@ -22,7 +22,7 @@ input:
       type: file
       description: Scored search results with their decoys, plain or gzip. [] for none. Files named
         *.evidence.parquet go to -in_evidence. Files named *.experiment.parquet go to -in_experiment.
-      pattern: '*.{idXML,mzid,idparquet,pin}'
+      pattern: '*.{idXML,mzid,idparquet,pepXML,pin}'
 output:
   result:
   - - meta:

@@ -20,11 +20,11 @@ input:
   - in_files:
       type: file
       description: Search results, plain or gzip. Files named *.mzML or *.mgf go to -in_spectra.
-      pattern: '*.{idXML,mzid,idparquet,pin}'
+      pattern: '*.{idXML,mzid,idparquet,pepXML,pin}'
   - in_decoy:
       type: file
       description: The decoy half of a separate search, one file for each input. [] for none.
-      pattern: '*.{idXML,mzid,idparquet,pin}'
+      pattern: '*.{idXML,mzid,idparquet,pepXML,pin}'
 output:
   result:
   - - meta:
