@@ -3,16 +3,18 @@
 import pyopenms
 import pytest
 
+from psmconfidence.formats.openms.files import load
 from psmconfidence.tools import proteins_first
 from support.running import annotate, params, run, schema_errors, tree
 from support.searches import WRITERS, idxml, save, simulate
 
 SEARCH = simulate(150)
+HAS_IDPARQUET = hasattr(pyopenms.FileHandler, "loadIdentifications")
 
 
 def loaded(path):
     """Each hit's main score and PEP, as OpenMS reads them."""
-    _, peptides = pyopenms.FileHandler().loadIdentifications(str(path))
+    peptides = load(str(path), "output").peptides
     assert {spectrum.getScoreType() for spectrum in peptides} == {"q-value"}
     return {
         hit.getSequence().toString(): (
@@ -31,6 +33,8 @@ def expected(done):
 def search_in(folder, suffix):
     if suffix in WRITERS:
         return save(folder, WRITERS[suffix](SEARCH))
+    if not HAS_IDPARQUET:
+        pytest.skip("needs pyopenms 3.6")
     handler, path = pyopenms.FileHandler(), folder / "in.idparquet"
     plain = handler.loadIdentifications(str(save(folder, idxml(SEARCH))))
     handler.storeIdentifications(str(path), *plain)
@@ -42,6 +46,9 @@ def search_in(folder, suffix):
 def test_every_hit_keeps_its_own_values_in_every_format(source, target, tmp_path):
     out = tmp_path / f"a b.{target}"
     done = run("-in", search_in(tmp_path, source), "-out", out, "-debug", 1)
+    if target == "idparquet" and not HAS_IDPARQUET:
+        assert done.code == 11 and "needs pyopenms 3.6" in done.stderr and not out.exists()
+        return
     assert done.code == 0, done.stderr
     assert ("a conversion can lose" in done.stderr) == (source != target)
     assert expected(annotate(save(tmp_path, idxml(SEARCH)), tmp_path)) == loaded(out)

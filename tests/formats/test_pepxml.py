@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from pyteomics.mass import fast_mass
 
 from psmconfidence.formats.document import Request
+from psmconfidence.formats.openms.files import load
 from psmconfidence.formats.registry import read_document
 from psmconfidence.tools import proteins_first
 from support.engines import (
@@ -77,7 +78,7 @@ def test_runs_stay_apart_and_charges_of_one_precursor_compete(tmp_path):
     done = done_with(tmp_path, pepxml_of(*runs))
     assert sum(row["rank"] == "1" for row in done.rows) == 600
     assert {row["spectra_file"] for row in done.rows} == {"run.mzML", "b.mzML"}
-    assert len(pyopenms.FileHandler().loadIdentifications(str(done.out))[0]) == 2
+    assert len(load(str(done.out), "output").proteins) == 2
 
 
 @pytest.mark.parametrize(
