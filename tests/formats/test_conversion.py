@@ -18,7 +18,7 @@ def loaded(path):
     assert {spectrum.getScoreType() for spectrum in peptides} == {"q-value"}
     return {
         hit.getSequence().toString(): (
-            pytest.approx(hit.getScore(), rel=1e-9),
+            pytest.approx(hit.getScore(), rel=1e-7),
             pytest.approx(float(hit.getMetaValue("Posterior Error Probability")), rel=1e-9),
         )
         for spectrum in peptides
@@ -32,7 +32,10 @@ def expected(done):
 
 def search_in(folder, suffix):
     if suffix in WRITERS:
-        return save(folder, WRITERS[suffix](SEARCH))
+        # pyopenms 3.3 demands this optional attribute, and does not know Comet's E-value.
+        item = "<SpectrumIdentificationItem "
+        text = WRITERS[suffix](SEARCH).replace(item, item + 'calculatedMassToCharge="500" ')
+        return save(folder, text.replace("MS:1002257", "MS:1001330"))
     if not HAS_IDPARQUET:
         pytest.skip("needs pyopenms 3.6")
     handler, path = pyopenms.FileHandler(), folder / "in.idparquet"

@@ -128,16 +128,18 @@ def test_fixed_modifications_and_symbols_come_from_the_masses(protons, tmp_path)
     [
         ("run_5_2_1\t", "run_5_2_1\t7", "line 10: '7"),
         ("\t0\t1\tK.", "\tK.", "line 2: has"),
-        ("\t0\t1\tK.", "x\t0\t1\tK.", "is not a number"),
+        ("\t1202.0", "\tx1202.0", "is not a number"),
+        ("\t1201.", "\t1,201.", "'1,201."),
+        ("\tK.", "\tK.m", "is no peptide"),
         ("Charge1", "lnExpect", "two columns"),
         ("run_5_2_1", "SpecId\tLabel\tother\nrun_5_2_1", "second header"),
         ("run_5_2_1", "\0", "zero bytes"),
         ("run_5_2_1", "x" * 15_000_000, "limit of 10 MB"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_damage_is_named(old, new, cause, tmp_path):
-    text = pin(simulate(300)).replace(old, new, 1)
+    text = pin(simulate(300)).replace(old, new)
     assert cause in annotate(save(tmp_path, text, "a.pin"), tmp_path, expect=3).stderr
 
 

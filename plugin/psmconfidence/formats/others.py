@@ -118,7 +118,7 @@ def refusal(source: Source) -> InputCorruptError:
     else:
         found, seen = _of_text(head), ""
     if not found:
-        cause = seen or ": it is not XML, and no header names SpecId, Label and Peptide"
+        cause = seen or ": it is not XML, and no header with tabs names SpecId, Label and Peptide"
         return InputCorruptError(f"{source.path}: is none of {_READ}{cause}")
     what, advice = found
     # A name that starts with a dash would pass for an option.

@@ -10,6 +10,8 @@ from psmconfidence.table.arrays import Bools, Floats, Ints
 from psmconfidence.table.fields import OWN_PEP, PEP, PREVIOUS, Q_VALUE, SHARED_FIELDS
 from psmconfidence.table.texts import Texts
 
+# Old pyopenms passes main scores in single precision, which ends here.
+TINY = 1e-37
 _DIRECTIONS = {True: " (higher is better)", False: " (lower is better)"}
 
 
@@ -56,7 +58,7 @@ def _main_score_is_ours(
         named = np.array([name == entry.name for name, _ in types], bool)[current]
         if named.any() and (written := found.hits.shared.get(entry.name)):
             rows = found.hits.rows(written.owners)
-            same = np.isclose(found.score[rows].numbers(), written.values.numbers(), atol=0)
+            same = np.isclose(found.score[rows].numbers(), written.values.numbers(), atol=TINY)
             named[spectrum[rows[~same]]] = False
         ours |= named
     return ours

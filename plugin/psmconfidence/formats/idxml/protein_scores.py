@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from psmconfidence.formats.idxml.groups import has_foreign_groups
-from psmconfidence.formats.idxml.main_score import parse_marker
+from psmconfidence.formats.idxml.main_score import TINY, parse_marker
 from psmconfidence.formats.idxml.records import Records
 from psmconfidence.formats.xml.outline import Node
 from psmconfidence.table.arrays import Floats, Ints
@@ -54,7 +54,7 @@ def protein_runs(root: Node, found: Records) -> list[ProteinRun]:
             marker
             and score_type == Q_VALUE.name
             and written is not None
-            and np.allclose(score.numbers(), written[rows], atol=0)
+            and np.allclose(score.numbers(), written[rows], atol=TINY)
         )
         if marker and replaced:
             score_type, higher = parse_marker(marker.get("value"))

@@ -25,10 +25,14 @@ def scratch_folder(output: str) -> Iterator[str]:
         raise OutputError(f"{output}: cannot be written ({error.strerror or error})") from None
 
 
-def require_idparquet(name: str) -> None:
+def _is_old() -> bool:
     import pyopenms
 
-    if not hasattr(pyopenms.FileHandler, "loadIdentifications"):
+    return not hasattr(pyopenms.FileHandler, "loadIdentifications")
+
+
+def require_idparquet(name: str) -> None:
+    if _is_old():
         raise UnsuitableDataError(
             f"{name}: converting to or from idparquet needs pyopenms 3.6 or newer."
         )
@@ -80,4 +84,6 @@ def require_all_hits(found: int, expected: int, path: str) -> None:
         raise UnsuitableDataError(
             f"{path}: OpenMS keeps {found} of the {expected} PSMs in this format. Write idXML as"
             " idXML, or mzIdentML as mzIdentML, which loses nothing."
+            + " pyopenms 3.6 knows more scores, and may keep them all."
+            * _is_old()
         )

@@ -20,6 +20,7 @@ _TAB, _NEWLINE, _SPACE, _QUOTE, _HASH = b'\t\n "#'
 _BOM = b"\xef\xbb\xbf"
 _FIRST_LINE = re.compile(rb"(?:\s++|#[^\t\r\n]*+(?=[\r\n]))*+([^\r\n]*+)")
 _MISSING = ("", "na", "n/a", "#n/a", "nan", "-nan", "-nan(ind)", "null", "none", "-")
+_FIGURES = re.compile(r"[-+]?\d[\d.,'\s]*")
 _MOST_PADDING = 8
 
 
@@ -60,7 +61,7 @@ class Rows:
         return Texts(self.data, starts, ends - starts)
 
     def numbers(self, place: int) -> Floats:
-        """A column of nothing but words is all NaN."""
+        """Words are NaN in a column of words, and an error in one of numbers."""
         cells = self.cells(place)
         numbers = cells.numbers()
         odd = np.flatnonzero(np.isnan(numbers))
@@ -69,7 +70,10 @@ class Rows:
             numbers[odd] = Texts.of(text.replace(",", ".") for text in texts).numbers()[codes]
         is_word = np.array([text.lower() not in _MISSING for text in texts], bool)[codes]
         words = odd[is_word & np.isnan(numbers[odd])]
-        if len(words) and np.isfinite(numbers).mean() > 0.5:
+        if np.isfinite(numbers).sum() <= len(numbers) / 2:
+            figures = np.array([bool(_FIGURES.fullmatch(text)) for text in texts], bool)
+            words = np.intersect1d(words, odd[figures[codes]])
+        if len(words):
             raise self.error(words[0], place, "is not a number")
         return numbers
 

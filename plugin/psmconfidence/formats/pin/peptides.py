@@ -18,6 +18,8 @@ _TOKEN = re.compile(
     r"|([c.-])",
     re.ASCII,
 )
+# Beside the tokens there may be the mark of the N-terminus, MaxQuant's padding, and a charge.
+_REST = re.compile(r"_?n?_?/?[0-9]{0,2}")
 _SHIFTS = re.compile(rf"{_NUMBER}(?:, ?{_NUMBER})*", re.ASCII)
 _NAMES = {"ox": "Oxidation", "ac": "Acetyl", "ph": "Phospho", "de": "Deamidated"}  # MaxQuant's
 _SITE_IN_NAME = re.compile(r" \([^()]*\)$")
@@ -50,9 +52,11 @@ def _is_digit(codes: np.ndarray) -> np.ndarray:
 
 
 def parse(text: str) -> Peptide:
-    """What is neither residue nor modification, such as MSFragger's charge, is dropped."""
+    """Raises ValueError, with the text, for what is no peptide."""
     if text.isascii() and text.isalpha() and text.isupper():
         return Peptide(N_TERM + text + C_TERM, {})
+    if not _REST.fullmatch(_TOKEN.sub("", text)):
+        raise ValueError(text)
     letters, past_end = [N_TERM], False
     found: dict[int, list[str]] = {}
     for letter, bracket, bare, end in _TOKEN.findall(text):
@@ -62,6 +66,8 @@ def parse(text: str) -> Peptide:
             marks = _marks(bracket, letters[-1]) if bracket else [bare]
             found.setdefault(len(letters) - 1 + past_end, []).extend(marks)
         past_end = len(letters) > 1 and not letter and (past_end or bool(end))
+    if len(letters) == 1:
+        raise ValueError(text)
     return Peptide("".join(letters) + C_TERM, found)
 
 

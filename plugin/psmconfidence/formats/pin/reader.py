@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from psmconfidence.errors import UnsuitableDataError
+from psmconfidence.errors import InputCorruptError, UnsuitableDataError
 from psmconfidence.formats.document import Request, TableDocument
 from psmconfidence.formats.interface import read_only_format
 from psmconfidence.formats.pin import masses, peptides, scores
@@ -51,7 +51,7 @@ def read_pin(source: Source, request: Request) -> TableDocument:
     table = _read_table(source, layout, request)
     texts, numbers, is_decoy = table.texts, table.numbers, table.label == DECOY
     charge = whole_charges(numbers["charge"])
-    sequence, before, after, explained = _peptides(table, charge, layout.engine)
+    sequence, before, after, explained = _peptides(source.path, table, charge, layout.engine)
     if np.fmax.reduce(numbers["rt"]) < _MOST_MINUTES:
         numbers["rt"] = numbers["rt"].clip(min=-1) * 60
 
@@ -167,17 +167,27 @@ def _labels(rows: Rows, place: int) -> Ints:
 
 
 def _peptides(
-    table: _Table, charge: Ints, engine: str
+    path: str, table: _Table, charge: Ints, engine: str
 ) -> tuple[Texts, Floats, Floats, masses.Masses]:
     bare, before, after = peptides.without_flanks(table.texts["peptide"])
     _, example, code = np.unique(bare.keys(), return_index=True, return_inverse=True)
     texts, sample = bare[example].tolist(), example[: masses.SAMPLE]
     are_exact = not np.isnan(table.numbers["calculated_mass"]).all()
     stated = table.numbers["calculated_mass" if are_exact else "mass"][sample]
-    some = list(map(peptides.parse, texts[: masses.SAMPLE]))
+    some = [_parsed(path, text) for text in texts[: masses.SAMPLE]]
     explained = masses.explain(some, stated, charge[sample], are_exact, engine)
-    spelt = Texts.of(peptides.spelt(peptides.parse(text), explained.unstated) for text in texts)
+    spelt = Texts.of(peptides.spelt(_parsed(path, text), explained.unstated) for text in texts)
     return spelt[code], before, after, explained
+
+
+def _parsed(path: str, text: str) -> peptides.Peptide:
+    try:
+        return peptides.parse(text)
+    except ValueError:
+        raise InputCorruptError(
+            f"{path}: {text[:80]!r} is no peptide. Residues are capitals, and modifications stand"
+            " in brackets."
+        ) from None
 
 
 def _by_spectrum(key: Keys, run: Ints) -> tuple[Ints, Ints]:
