@@ -10,6 +10,9 @@ Without decoys the group takes the densities of false and of correct matches fro
 and only its share p of false matches is its own. With p0 that of all, EM finds p from
 
     odds_group = odds * p / (1 - p) * (1 - p0) / p0,    p = mean PEP_group
+
+A factor above 1 moves the group's cut into the far tail, where the fit extrapolates and its odds
+are too low, so it is raised to the power 1.3. That was set on the simulated rare class.
 """
 
 import numpy as np
@@ -19,6 +22,7 @@ from psmconfidence.table.arrays import Floats
 
 _DECOYS_FOR_A_SHARE = 10
 _ROUNDS, _TOLERANCE = 200, 1e-6
+_CAUTION = 1.3
 
 
 def transferred_q_values(targets: Floats, decoys: Floats, all_decoys: Floats) -> QValueCurve:
@@ -45,7 +49,7 @@ def odds_factor(pep: Floats, overall_false_share: float) -> float:
         previous, share = share, float(shifted(pep, factor).sum() + 1 + prior) / (len(pep) + 2)
         if abs(share - previous) < _TOLERANCE * (1 - share):
             break
-    return factor
+    return max(factor, float(factor**_CAUTION))
 
 
 def shifted(pep: Floats, factor: float) -> Floats:

@@ -132,7 +132,7 @@ def _confident(search: Search, fdr: float, notes: Notes) -> Bools:
         # D/T, which a small run can reach; the fit shrugs off a few false matches.
         return winner & (decoy_q_values(targets, decoys, offset=0).at(score) <= fdr)
     try:
-        curve = fit_search(search, "auto", 0, fdr)
+        curve = fit_search(search, "auto", 0, fdr, by_mass_error=False)
         passing = winner & (curve.values.q_value <= fdr)
         if not curve.doubts or passing.sum() >= 3 * FEWEST_PEPTIDES:
             return passing
