@@ -20,6 +20,7 @@ from support.searches import idxml, mzid, save, simulate
 from support.spectra import peaks_of, write_mgf
 
 PIPELINE = Path(__file__).parents[2] / "workflows" / "nextflow"
+QUICK_JAVA = "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote -Xms256m"
 # Runs the job at once and keeps its script.
 SBATCH = """#!/bin/sh
 cat "$1" >> "$SUBMITTED"
@@ -75,6 +76,7 @@ def nextflow(need, tmp_path):
                 **os.environ,
                 "PATH": f"{tmp_path / 'bin'}{os.pathsep}{os.environ['PATH']}",
                 "NXF_HOME": str(tmp_path / "home"),
+                "JAVA_TOOL_OPTIONS": QUICK_JAVA,
                 "NXF_OFFLINE": "true",
                 "NXF_SYNTAX_PARSER": parser,
                 **variables,
