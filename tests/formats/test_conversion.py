@@ -15,10 +15,16 @@ HAS_IDPARQUET = hasattr(pyopenms.FileHandler, "loadIdentifications")
 def loaded(path):
     """Each hit's main score and PEP, as OpenMS reads them."""
     peptides = load(str(path), "output").peptides
-    assert {spectrum.getScoreType() for spectrum in peptides} == {"q-value"}
+    is_main = {spectrum.getScoreType() for spectrum in peptides} == {"q-value"}
+    assert is_main or not HAS_IDPARQUET  # older OpenMS prefers the engine's score in mzIdentML
+
+    def q_value(hit):
+        beside = hit.getMetaValue("q-value" if hit.metaValueExists("q-value") else "MS:1002354")
+        return hit.getScore() if is_main else float(beside)
+
     return {
         hit.getSequence().toString(): (
-            pytest.approx(hit.getScore(), rel=1e-7),
+            pytest.approx(q_value(hit), rel=1e-7),
             pytest.approx(float(hit.getMetaValue("Posterior Error Probability")), rel=1e-9),
         )
         for spectrum in peptides
