@@ -43,15 +43,15 @@ for name in os.listdir(sys.argv[1]):
 Command = list[str | Path]
 
 
-def measure(command: Command) -> tuple[float, float]:
-    """Seconds, and peak resident megabytes. GNU time keeps our own memory out of the latter."""
+def measure(command: Command) -> tuple[float, float, float]:
+    """Seconds, CPU seconds and peak resident megabytes, which GNU time keeps apart from ours."""
     # Replacing a large file would charge its removal to the command.
     for stale in [path for path in command if isinstance(path, Path) and path.stem.endswith("out")]:
         shutil.rmtree(stale) if stale.is_dir() else stale.unlink(missing_ok=True)
     os.sync()
     start = time.perf_counter()
     done = subprocess.run(
-        ["time", "-f", "%M", *command],
+        ["time", "-f", "%U %S %M", *command],
         capture_output=True,
         text=True,
         env={**os.environ, "OPENMS_DISABLE_UPDATE_CHECK": "ON"},
@@ -59,7 +59,8 @@ def measure(command: Command) -> tuple[float, float]:
     seconds = time.perf_counter() - start
     if done.returncode:
         sys.exit(f"{command[0]} failed: {done.stderr[-500:]}")
-    return seconds, int(done.stderr.split()[-1]) / 1024
+    user, system, memory = map(float, done.stderr.split()[-3:])
+    return seconds, user + system, memory / 1024
 
 
 def compare(title: str, commands: dict[str, Command], rounds: int) -> None:
@@ -68,9 +69,11 @@ def compare(title: str, commands: dict[str, Command], rounds: int) -> None:
     print(f"\n{title}")
     seconds = [statistics.median(run[row][0] for run in runs) for row in range(len(commands))]
     for row, name in enumerate(commands):
-        memory = max(run[row][1] for run in runs)
+        cpu = statistics.median(run[row][1] for run in runs)
+        memory = max(run[row][2] for run in runs)
         ratio = seconds[row] / seconds[0]
-        print(f"  {name:32}{seconds[row]:8.2f} s{memory:7.0f} MB{ratio:8.2f}x", flush=True)
+        print(f"  {name:32}{seconds[row]:8.2f} s{cpu:8.2f} s CPU{memory:7.0f} MB{ratio:8.2f}x")
+    sys.stdout.flush()
 
 
 def job(*inputs: Path) -> Command:

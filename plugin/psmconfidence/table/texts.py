@@ -20,6 +20,7 @@ PADDING = 40
 LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 _LONG_TEXT = 256
 _SLOTS = 1 << 13
+_SHORT_NUMBER = 3
 _PIECE = 1 << 16  # rows at a time, where the scratch arrays have an entry a byte
 
 
@@ -157,8 +158,22 @@ class Texts:
         example, codes = self._distinct_rows()
         return self[example].tolist(), codes
 
+    def _short_keys(self) -> Keys:
+        """Quicker than `keys`, but they compare only within this column."""
+        words, starts = words_of(self.data), self.starts.astype(np.int64, copy=False)
+        keys, shortest = _LENGTH_KEYS.take(self.lengths), self.lengths.min(initial=PADDING)
+        for skip in range(0, self.lengths.max(initial=0), 8):
+            word = words[skip:][starts]
+            if shortest < skip + 8:
+                word &= LOW_BYTES.take(self.lengths - skip, mode="clip")
+            keys ^= word
+            keys ^= keys >> np.uint64(29)
+            keys *= np.uint64(0xBF58476D1CE4E5B9)
+            keys ^= keys >> np.uint64(32)
+        return keys
+
     def _distinct_rows(self) -> tuple[Ints, Ints]:
-        keys = self.keys()
+        keys = self.keys() if self.lengths.max(initial=0) > PADDING - 8 else self._short_keys()
         # A few different texts rarely share the low bits of their keys, which spares a sort.
         slots = (keys & np.uint64(_SLOTS - 1)).view(np.int64)
         example = np.full(_SLOTS, -1)
@@ -172,6 +187,9 @@ class Texts:
 
     def numbers(self) -> Floats:
         """Each row as a number, NaN where it is none."""
+        if (self.lengths == 1).all():  # as charges and ranks are
+            digits = self.data[self.starts] - np.uint8(ord("0"))
+            return np.where(digits < 10, digits, np.nan)
         if len(self) > _PIECE:  # parsing is slow, and long columns repeat their values
             example, codes = self._distinct_rows()
             pieces = np.array_split(example, len(example) // _PIECE + 1)
@@ -181,7 +199,7 @@ class Texts:
         if not len(rows):
             return numbers
         width = int(self.lengths.max())
-        if width <= PADDING:
+        if _SHORT_NUMBER < width <= PADDING:  # short ones repeat, and are parsed once each
             letters, inside = self[rows]._rectangle(width)
             cells = (letters * inside).view(f"S{width}").ravel()
             try:

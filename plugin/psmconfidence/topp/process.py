@@ -14,6 +14,8 @@ def tune() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and lists of accessions make many objects, and hardly any garbage in cycles.
     gc.set_threshold(100_000)
+    # The threads that check and write need the GIL only for a moment, but often.
+    sys.setswitchinterval(0.0002)
     if sys.platform == "linux":
         _reuse_freed_memory()
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -29,7 +29,7 @@ def write_idparquet(
     if tables.source_of(folder) != document.source:
         raise InputUnreadableError(f"{folder}: the file changed while it was being read")
     used: set[tuple[str, str]] = set()
-    _write(places[tables.PSMS], _batches(document, annotation, used, progress))
+    _write(places[tables.PSMS], _batches(document, annotation, used, progress), annotation.threads)
     with tables.blaming(folder, "a table of proteins or searches"):
         small = SmallTables(document.proteins, document.groups, document.searches)
         if PROTEIN_ACCEPTED in annotation.values:
@@ -79,18 +79,22 @@ def _place_among(chosen: Bools, spectrum: Ints) -> Ints:
     return before - before[np.searchsorted(spectrum, spectrum)]
 
 
-def _write(path: str, parts: Iterator[pa.Table]) -> None:
-    with ExitStack() as cleanup:
-        first = next(parts)
-        # No reader can skip by the statistics of a list, and they cost a tenth of the time.
-        flat = [part.name for part in first.schema if not pa.types.is_nested(part.type)]
-        file = cleanup.enter_context(pa.OSFile(os.fsencode(path), "wb"))
-        writer = pq.ParquetWriter(file, first.schema, compression="zstd", write_statistics=flat)
-        cleanup.enter_context(writer).write_table(first)
-        del first
-        for part in parts:
-            if len(part):
-                writer.write_table(part)
+def _write(path: str, parts: Iterator[pa.Table], threads: int = 1) -> None:
+    part: pa.Table | None = next(parts)
+    assert part is not None
+    # No reader can skip by the statistics of a list, and they take time.
+    flat = [column.name for column in part.schema if not pa.types.is_nested(column.type)]
+    with (
+        pa.OSFile(os.fsencode(path), "wb") as file,
+        pq.ParquetWriter(file, part.schema, compression="zstd", write_statistics=flat) as writer,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        while part is not None:
+            written = pool.submit(writer.write_table, part)
+            if threads == 1:
+                written.result()
+            part = next(filter(len, parts), None)
+            written.result()
 
 
 def _with_record(searches: pa.Table, annotation: Annotation) -> pa.Table:

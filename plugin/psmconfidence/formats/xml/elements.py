@@ -70,10 +70,11 @@ class Tags:
         head = text[:8]
         heads = self._name_head if len(head) == 8 else self._name_head & LOW_BYTES[len(head)]
         tags = np.flatnonzero(heads == word(head))
-        for skip in range(8, len(text), 8):
-            part = text[skip : skip + 8]
-            words = self._words[self.name_start[tags] + skip]
-            tags = tags[(words & LOW_BYTES[len(part)]) == word(part)]
+        # Names that start alike differ most at their ends.
+        for skip in reversed(range(8, len(text), 8)):
+            skip = min(skip, len(text) - 8)
+            same = self._words[skip:][self.name_start.take(tags)] == word(text[skip : skip + 8])
+            tags = tags if same.all() else tags[same]
         return tags
 
     def lead_start(self, tags: Ints) -> Ints:

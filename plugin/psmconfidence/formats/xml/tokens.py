@@ -45,11 +45,11 @@ class Tokens:
             tails >>= np.uint64(56 - 8 * len(name))
             return tails - word(b"\0" + name) <= ord(" ")
         named = tails == word(name[-8:])
-        rows = np.flatnonzero(named)
-        starts = self.quotes.take(2 * attributes.take(rows)) - np.int64(len(name))
+        rows = slice(None) if named.all() else np.flatnonzero(named)
+        starts = self.quotes.take(2 * attributes[rows]) - np.int64(len(name))
         matches = self.data.take(starts - 1) <= ord(" ")
         for skip in range(0, len(name) - 8, 8):
-            matches &= words_of(self.data)[starts + skip] == word(name[skip : skip + 8])
+            matches &= words_of(self.data)[skip:][starts] == word(name[skip : skip + 8])
         named[rows] = matches
         return named
 
