@@ -12,6 +12,8 @@ _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
 def tune() -> None:
     # The matrices here are small: BLAS threads would only cost start-up time and ignore -threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Arrow's own allocator would keep a second heap, a third more memory for idparquet.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # Imports and lists of accessions make many objects, and hardly any garbage in cycles.
     gc.set_threshold(100_000)
     # The threads that check and write need the GIL only for a moment, but often.

@@ -82,11 +82,13 @@ def _place_among(chosen: Bools, spectrum: Ints) -> Ints:
 def _write(path: str, parts: Iterator[pa.Table], threads: int = 1) -> None:
     part: pa.Table | None = next(parts)
     assert part is not None
-    # No reader can skip by the statistics of a list, and they take time.
+    # Statistics of lists serve no reader, and zstd packs as well without dictionaries.
     flat = [column.name for column in part.schema if not pa.types.is_nested(column.type)]
     with (
         pa.OSFile(os.fsencode(path), "wb") as file,
-        pq.ParquetWriter(file, part.schema, compression="zstd", write_statistics=flat) as writer,
+        pq.ParquetWriter(
+            file, part.schema, compression="zstd", use_dictionary=False, write_statistics=flat
+        ) as writer,
         ThreadPoolExecutor(1) as pool,
     ):
         while part is not None:
