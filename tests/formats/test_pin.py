@@ -83,6 +83,14 @@ def test_runs_that_share_scan_numbers_do_not_compete(engine, tmp_path):
     assert {row["spectra_file"].removesuffix(".mzML") for row in done.rows} == {"run", "other"}
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_spectral_e_value_is_restored_whatever_its_sign(sign, tmp_path):
+    psms = read(
+        tmp_path, f"SpecId\tLabel\tlnSpecEValue\tPeptide\na\t1\t{sign * 23.02585}\tK.AK.A\n"
+    )
+    assert psms.columns[psms.runs[0].main_score] == pytest.approx([1e-10], rel=1e-5, abs=0)
+
+
 def test_a_column_that_tells_the_label_is_not_taken_for_the_score(tmp_path):
     lines = [line.split("\t") for line in pin(SEARCH, "plain").splitlines()]
     for cells in lines[1:]:

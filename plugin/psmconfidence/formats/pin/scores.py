@@ -12,8 +12,7 @@ _LN_10 = float(np.log(10))
 _LOGARITHMS = {
     "lnexpect": ("expect", 1.0),
     "log10evalue": ("expect", _LN_10),
-    "lnspecevalue": ("MS-GF:SpecEValue", -1.0),
-    "lnevalue": ("MS-GF:EValue", -1.0),
+    "lnspecevalue": ("MS-GF:SpecEValue", 1.0),
     "neglog10combinepvalue": ("combined p-value", -_LN_10),
     "neglog10pvalue": ("exact p-value", -_LN_10),
     "neglog10resevpvalue": ("res-ev p-value", -_LN_10),
@@ -31,6 +30,9 @@ def restored(columns: Mapping[str, Floats]) -> dict[str, Floats]:
     found = {}
     for name in filter(is_logarithm, columns):
         usual, factor = _LOGARITHMS[plain_name(name)]
+        # Writers differ in the sign of this one, which stands for a value below 1.
+        if usual == "MS-GF:SpecEValue" and (columns[name] > 0).sum() > (columns[name] < 0).sum():
+            factor = -factor
         limit = _LARGEST_EXPONENT / abs(factor)
         found[usual] = np.exp(factor * columns[name].clip(-limit, limit))
     return found
