@@ -17,8 +17,7 @@ _DALTON = 0.003 * 1.3 ** np.arange(21)  # up to 0.57, at the reference m/z
 _REFERENCE_MZ = 600.0
 # Multiples of the spacing of peptide masses, which is where chance finds a peak, and no loss.
 _SHIFTS = 1.0005 * np.array([-7, 9, -11, 13])
-# The errors of the few false peaks' worth that a narrower window saves cost weak true peaks.
-_MARGIN = 1.3
+_MARGIN = 1.3  # weak spectra have larger errors than the best ones
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ m_k is the share of false hits that mimic correct ones in that evidence; it grow
 p starts as the PEP of the decoy-free curve. A smooth shift of its log odds is then fitted to the
 evidence by maximum likelihood, which may raise p freely but lower it only a little.
 
-All arrays are in order of falling score.
+All arrays are in order of falling score, as the curve has adjusted it.
 """
 
 from collections.abc import Sequence

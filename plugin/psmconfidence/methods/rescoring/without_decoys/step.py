@@ -51,9 +51,8 @@ def without_decoys(case: Case, hits: Hits) -> Estimates:
         raise CannotLearnError(f"there are no decoys and no other evidence ({why})")
 
     # The better half is free of false hits even if the curve is far off.
-    surest = sure & (
-        search.score >= search.score[rows[max(count // 2, min(count, _ENOUGH_SURE)) - 1]]
-    )
+    last = rows[max(count // 2, min(count, _ENOUGH_SURE)) - 1]
+    surest = sure & (search.score >= search.score[last])
     ratio = np.prod([kind.ratios(surest)[rows] for kind in evidence], axis=0)
     pep = pep.copy()
     pep[rows] = np.maximum(pep[rows], least_false_share(search.score[rows], pep[rows], ratio))
