@@ -13,6 +13,7 @@ import numpy as np
 
 from psmconfidence.errors import InputCorruptError, InputEmptyError
 from psmconfidence.formats.source import Source
+from psmconfidence.formats.tables.regular import regular_columns
 from psmconfidence.table.arrays import Floats
 from psmconfidence.table.texts import Texts
 
@@ -86,6 +87,11 @@ class TableFile:
             if self.header.count(name) > 1:
                 raise InputCorruptError(f"{self.path}: two columns are named '{name}'")
         width = len(self.header)
+        if self._header_line == 1 and width == len(self._header_cells):
+            found = regular_columns(self._text, self._delimiter, list(places.values()))
+            if found and found[0]:
+                lines = list(range(2, len(found[0]) + 2))
+                return Table(self.path, self.header, lines, dict(zip(places, found, strict=True)))
         table = Table(self.path, self.header, [], {name: [] for name in places})
         columns = [(table.cells[name].append, place) for name, place in places.items()]
         short = False
