@@ -1,5 +1,7 @@
 """pepXML."""
 
+import re
+
 import pyopenms
 import pytest
 from hypothesis import given
@@ -65,6 +67,14 @@ def test_the_search_score_is_preferred_to_peptideprophets(reference, tmp_path):
     assert found == reference
     named = done_with(tmp_path, text, "-score", "PeptideProphet probability", expect=11)
     assert "all scores are equal" in named.stderr
+
+
+@pytest.mark.parametrize("between", [" ", '" protein_descr="'])
+def test_xtandem_marks_its_decoys_after_the_description(between, reference, tmp_path):
+    text = re.sub(r"DECOY_(P\d+)", rf"\1{between}A protein:reversed", pepxml(SEARCH, "X!Tandem"))
+    done = done_with(tmp_path, text)
+    assert [row[2] for row in accepted(done)] == [row[2] for row in reference]
+    assert "suffix ':reversed'" in done.stdout
 
 
 def test_runs_stay_apart_and_charges_of_one_precursor_compete(tmp_path):

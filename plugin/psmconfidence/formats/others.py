@@ -87,7 +87,11 @@ _BY_START = (
         "Comet's table",
         "Search with output_pepxmlfile = 1 or output_percolatorfile = 1.",
     ),
-    (rb"H\tSQT", "SQT", "Convert it with Percolator's converter: sqt2pin -o converted.pin {}"),
+    (
+        rb"H\tSQT",
+        "SQT",
+        "Convert it with Percolator's converter: sqt2pin -P YOUR_DECOY_PREFIX -o converted.pin {}",
+    ),
     (
         rb"MIME-Version:.{0,200}Mascot",
         "Mascot's .dat",

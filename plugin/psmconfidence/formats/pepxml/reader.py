@@ -9,7 +9,7 @@ from psmconfidence.errors import InputCorruptError, UnsuitableDataError
 from psmconfidence.formats.document import Request, TableDocument
 from psmconfidence.formats.interface import read_only_format
 from psmconfidence.formats.pepxml.peptides import sequences
-from psmconfidence.formats.pepxml.records import RECORDS, Records, extract
+from psmconfidence.formats.pepxml.records import RECORDS, REVERSED, Records, extract
 from psmconfidence.formats.pepxml.searches import Search, search_of
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.xml.outline import Node
@@ -143,8 +143,9 @@ def _reference(native: str, other_native: str, title: str, scan: float) -> str:
 def _proteins(found: Records) -> tuple[list[str], dict[str, str], Ints, Ints]:
     """MSFragger gives the whole FASTA header for the accession."""
     named = np.flatnonzero(found.protein.lengths)
-    headers, code = found.protein[named].distinct()
-    parts = [[*header.split(maxsplit=1), "", ""] for header in headers]
+    headers, header = found.protein[named].distinct()
+    kinds, code = np.unique(2 * header + found.is_reversed[named], return_inverse=True)
+    parts = [_accession_and_rest(headers[kind // 2], kind % 2 == 1) for kind in kinds.tolist()]
     accessions, protein = number_proteins([words[0] for words in parts])
     descriptions = {words[0]: words[1] for words in parts if words[1]}
     if len(found.description):
@@ -154,6 +155,11 @@ def _proteins(found: Records) -> tuple[list[str], dict[str, str], Ints, Ints]:
         descriptions |= {parts[at][0]: text for at, text in zip(codes, texts, strict=True)}
     hit = np.searchsorted(found.hits, found.protein_owners[named])
     return accessions, descriptions, *distinct_links(hit, protein[code], len(accessions))
+
+
+def _accession_and_rest(header: str, is_reversed: bool) -> tuple[str, str]:
+    accession, rest, *_ = *header.split(maxsplit=1), "", ""
+    return accession.removesuffix(REVERSED) + REVERSED * is_reversed, rest
 
 
 PEPXML = read_only_format(

@@ -7,12 +7,13 @@ import numpy as np
 from psmconfidence.formats.document import Request
 from psmconfidence.formats.params.holders import Numbers
 from psmconfidence.formats.xml.elements import Elements, Tags
-from psmconfidence.table.arrays import Floats, Ints, rows_of_each
+from psmconfidence.table.arrays import Bools, Floats, Ints, rows_of_each
 from psmconfidence.table.masses import HYDROGEN, HYDROXYL
 from psmconfidence.table.texts import Texts
 
 RECORDS = ("spectrum_query",)
 N_TERM, C_TERM = 0, np.inf  # as positions
+REVERSED = ":reversed"  # X!Tandem ends the whole header of its own decoys with this
 _QUERY_TEXTS = ("spectrum", "spectrumNativeID", "native_id")
 _QUERY_NUMBERS = ("start_scan", "assumed_charge", "precursor_neutral_mass", "retention_time_sec")
 _HIT_FEATURES = ("num_matched_ions", "tot_num_ions", "num_matched_peptides")
@@ -44,6 +45,7 @@ class Records:
     modifications: Modifications
     protein_owners: Ints
     protein: Texts
+    is_reversed: Bools
     description: Texts
     cross_links: Ints
 
@@ -71,9 +73,19 @@ def extract(request: Request, tags: Tags) -> Records:
         _modifications(tags, hits),
         np.concatenate([offsets, offsets[parent]]),
         Texts.concatenate([some.text("protein") for some in proteins]),
+        np.concatenate([_is_reversed(some) for some in proteins]),
         Texts.concatenate([some.text("protein_descr") for some in described] or [Texts.of([])]),
         tags["linked_peptide"].offsets(),
     )
+
+
+def _is_reversed(proteins: Elements) -> Bools:
+    found = np.zeros(len(proteins), bool)
+    for texts in map(proteins.view, ("protein", "protein_descr")):
+        size = texts.lengths.clip(max=len(REVERSED))
+        ends = Texts(texts.data, texts.starts + texts.lengths - size, size)
+        found |= ends.keys() == Texts.of([REVERSED]).keys()
+    return found
 
 
 def _scores(
