@@ -175,12 +175,12 @@ class _GroupWriter:
     def render(self, rows: Ints) -> list[bytes]:
         line, document = self.layout.line, self.document
         reference = line(7, '<SpectrumIdentificationItemRef spectrumIdentificationItem_ref="')
-        texts = reference + escaped(document.hit_id[self.hit[rows]]) + b'"/>'
+        texts = escaped(document.hit_id[self.hit[rows]], reference, b'"/>')
         opens = [flags[rows] for flags in self.opens]
         closes = [flags[rows] for flags in self.closes]
-        evidence = escaped(document.evidence_id[self.evidence[rows[opens[2]]]])
+        evidence = document.evidence_id[self.evidence[rows[opens[2]]]]
         hypothesis = line(6, '<PeptideHypothesis peptideEvidence_ref="')
-        texts[opens[2]] = hypothesis + evidence + b'">' + texts[opens[2]]
+        texts[opens[2]] = escaped(evidence, hypothesis, b'">') + texts[opens[2]]
         texts[closes[2]] += line(6, "</PeptideHypothesis>")
         texts[opens[1]] = self._protein_starts(rows[opens[1]]) + texts[opens[1]]
         texts[closes[1]] += self._protein_ends(rows[closes[1]])

@@ -26,7 +26,7 @@ from psmconfidence.table.texts import Texts
 # The start of a parameter's tag, up to the quote that opens its value: (name, kind) -> text.
 Opening = Callable[[str, str], str]
 _CLOSING = b'"/>'
-_NEEDS_ESCAPE = np.array([escape(chr(code)) != chr(code) for code in range(256)])
+_PLAIN_BYTES = bytes(code for code in range(256) if escape(chr(code)) == chr(code))
 
 
 @dataclass(frozen=True)
@@ -48,16 +48,20 @@ class Setting:
 
     def spell(self, rows: Ints, before: bytes = b"", after: bytes = b"") -> NDArray[np.object_]:
         if isinstance(self.values, Texts):
-            return before + escaped(self.values[rows]) + after
+            return escaped(self.values[rows], before, after)
         # A shared name that cannot be removed says "never accept" where we have no value.
         return spell(self.values[rows], self.kind, escape, before, after, absent=b"1")
 
 
-def escaped(texts: Texts) -> NDArray[np.object_]:
+def escaped(texts: Texts, before: bytes = b"", after: bytes = b"") -> NDArray[np.object_]:
+    """Each text between `before` and `after`."""
     packed = texts.compact()
-    if _NEEDS_ESCAPE[packed.data[: packed.lengths.sum()]].any():
-        return objects([escape(text).encode() for text in packed.tolist()])
-    return objects(packed.as_bytes())
+    data = packed.data[: packed.lengths.sum()]
+    if data.tobytes().translate(None, _PLAIN_BYTES) or not len(texts):
+        return objects([before + escape(text).encode() + after for text in packed.tolist()])
+    parted = np.insert(data, packed.starts[1:], 0).tobytes()
+    whole = b"".join((before, parted.replace(b"\0", after + b"\0" + before), after))
+    return objects(whole.split(b"\0"))
 
 
 def set_params(

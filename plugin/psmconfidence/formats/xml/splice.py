@@ -176,6 +176,8 @@ def _spliced(source: Source, edits: Sequence[Edit], progress: Progress) -> Itera
                 raise InputCorruptError(
                     f"{source.path}: a parameter that has to be replaced holds other elements"
                 )
+            if begins[0] == ends[-1]:  # a whole list goes in at one place
+                keep_from, begins, texts = keep_from[:1], begins[:1], [b"".join(texts)]
             kept = zip(
                 *((places - chunk_start).tolist() for places in (keep_from, begins)), strict=True
             )
