@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Rebuild bsa.idXML.gz. Needs Debian's topp, openms-doc and comet-ms.
+# Rebuild the example's files. Needs Debian's topp, openms-doc and comet-ms.
 set -euo pipefail
 export OPENMS_DISABLE_UPDATE_CHECK=ON
 here=$(cd "$(dirname "$0")" && pwd)
@@ -8,7 +8,8 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-DecoyDatabase -in "$examples"/TOPPAS/data/BSA_Identification/*_trace.fasta -out target_decoy.fasta
+database=$(echo "$examples"/TOPPAS/data/BSA_Identification/*_trace.fasta)
+DecoyDatabase -in "$database" -out target_decoy.fasta
 for run in BSA1 BSA2 BSA3; do
     FileConverter -in "$examples/BSA/$run.mzML" -out "$run.mzML"  # Comet needs the index that this adds
     CometAdapter -in "$run.mzML" -out "$run.idXML" -database target_decoy.fasta \
@@ -19,3 +20,8 @@ done
 IDMerger -in BSA1.idXML BSA2.idXML BSA3.idXML -out merged.idXML
 PeptideIndexer -in merged.idXML -fasta target_decoy.fasta -out bsa.idXML -decoy_string DECOY_
 gzip -9n < bsa.idXML > "$here/bsa.idXML.gz"
+
+
+entries() { awk -v pattern="$1" -v most="$2" '/^>/ { keep = $1 ~ pattern && ++n <= most } keep' "$database"; }
+entries '_BOVIN$' 4 > "$here/sample.fasta"
+entries '_SORC5$' 4 > "$here/foreign.fasta"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from dataclasses import dataclass, replace
 
@@ -27,8 +28,10 @@ class Enzyme:
         database = pyopenms.ProteaseDB()
         names: list[str] = []
         database.getAllNames(names)
-        known = [database.getEnzyme(entry) for entry in sorted({*names} - {*_WITHOUT_SITES})]
-        by_name = {other.lower(): entry for entry in known for other in entry.getSynonyms()}
+        # Before pyopenms 3.6, names and synonyms are bytes.
+        usable = {*map(os.fsdecode, names)} - {*_WITHOUT_SITES}
+        known = [database.getEnzyme(entry) for entry in sorted(usable)]
+        by_name = {os.fsdecode(text).lower(): e for e in known for text in e.getSynonyms()}
         by_name |= {entry.getName().lower(): entry for entry in known}
         if (found := by_name.get(name.lower())) is None:
             raise BadParameterError(

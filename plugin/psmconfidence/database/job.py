@@ -32,7 +32,8 @@ class DatabaseFiles:
     inputs: Sequence[str]
     output: str
     entrapment_inputs: Sequence[str] = ()
-    decoy_output: str = ""  # if given, `output` gets no decoys
+    decoy_output: str = ""
+    decoys_in_output: bool = True
     shared: str = ""
     summary: str = ""
 
@@ -54,7 +55,7 @@ def run_database_job(files: DatabaseFiles, settings: DatabaseSettings) -> dict[s
             for protein, sequence in zip(searched, sequences, strict=True)
         ]
         with outputs.open(files.output) as file:
-            write_fasta(file, searched if files.decoy_output else searched + decoys)
+            write_fasta(file, searched + decoys if files.decoys_in_output else searched)
         if files.decoy_output:
             with outputs.open(files.decoy_output) as file:
                 write_fasta(file, decoys)

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import os
-import shutil
-from dataclasses import fields, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import fields
+from typing import TYPE_CHECKING
 
 from psmconfidence.settings import DECOY_DESIGNS, DatabaseSettings
 from psmconfidence.tools import runner
@@ -13,7 +11,7 @@ from psmconfidence.topp.console import Console
 from psmconfidence.topp.parameters import Options, Parameter, Tool
 
 if TYPE_CHECKING:
-    from psmconfidence.database.job import DatabaseFiles
+    pass
 
 _FASTA = ("fasta",)
 
@@ -114,12 +112,12 @@ def run(options: Options, console: Console) -> None:
         output=options["out"],
         entrapment_inputs=options["in_entrapment"],
         decoy_output=options["out_decoy"],
+        decoys_in_output=not options["out_decoy"] or options["out_content"] == "both",
         shared=options["out_shared"],
         summary=options["out_summary"],
     )
     settings = DatabaseSettings(**{f.name: options[f.name] for f in fields(DatabaseSettings)})
-    is_twofold = files.decoy_output and options["out_content"] == "both"
-    summary = (_run_with_both if is_twofold else run_database_job)(files, settings)
+    summary = run_database_job(files, settings)
     for warning in summary["warnings"]:
         console.warn(warning)
     counts = summary["counts"]
@@ -136,26 +134,6 @@ def run(options: Options, console: Console) -> None:
             f"For FDRAudit: -entrapment_string {settings.entrapment_string}"
             f" -entrapment_ratio {entrapment['peptide_ratio']:.4g}"
         )
-
-
-def _run_with_both(files: DatabaseFiles, settings: DatabaseSettings) -> dict[str, Any]:
-    """The job writes the two halves apart, and the outputs are put together from them."""
-    from psmconfidence.database.job import run_database_job
-    from psmconfidence.formats.openms.files import scratch_folder
-    from psmconfidence.formats.outputs import Outputs
-
-    with Outputs() as outputs, scratch_folder(files.output) as folder:
-        targets, decoys = (os.path.join(folder, name) for name in ("targets", "decoys"))
-        contents = {files.output: (targets, decoys), files.decoy_output: (decoys,)}
-        for path in contents:
-            outputs.stage(path)
-        summary = run_database_job(replace(files, output=targets, decoy_output=decoys), settings)
-        for path, halves in contents.items():
-            with outputs.open(path) as file:
-                for half in halves:
-                    with open(half, "rb") as source:
-                        shutil.copyfileobj(source, file)
-    return summary
 
 
 TOOL = Tool(

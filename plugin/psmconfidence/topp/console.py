@@ -25,7 +25,7 @@ class Console:
         self._shows_bar = progress and sys.stderr.isatty()
         if log_path:
             try:
-                open(log_path, "a").close()
+                open(log_path, "ab").close()
             except OSError as error:
                 raise OutputError(f"{log_path}: cannot be written ({error.strerror})") from None
             self._log_path = log_path
