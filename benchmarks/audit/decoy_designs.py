@@ -1,6 +1,6 @@
 """Does the decoy design, the search strategy or the tolerance change how true q-values are?
 
-    python -m benchmarks.audit.decoy_designs FOLDER [--data DATA]
+    python -m benchmarks.audit.decoy_designs [FOLDER] [--data DATA]
 
 Searches 2,457 yeast spectra with Comet, 30 times, with Shewanella as entrapment. One more search,
 with shuffled entrapment, compares the paired estimate with the combined one. Needs Comet and, in
@@ -136,7 +136,7 @@ def paired(folder):
 
 def main():
     parser = reference.parser(__doc__)
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folder", type=Path, nargs="?", default=Path("build/designs"))
     options = parser.parse_args()
     folder = options.folder.resolve()
     prepare(folder, reference.require(options.data, *(f"spectra/{name}" for name in INPUTS)))

@@ -25,6 +25,7 @@ from psmconfidence.formats.outputs import Outputs
 from psmconfidence.settings import Settings
 
 SPECTRA, FDR = 20_000, 0.01
+ALTERNATIVES = ("-protein:classic", "-protein:classic -protein:picked")
 TOOL = str(Path(sys.executable).with_name("ProteinsFirst"))
 
 
@@ -97,9 +98,6 @@ def main():
     parser.add_argument("--runs", type=int, nargs="+", default=(100, 1000))
     parser.add_argument("--release", type=Path)
     parser.add_argument("--peer")
-    parser.add_argument(
-        "--also", nargs="*", default=(), help="more sets of options, each in quotes"
-    )
     options = parser.parse_args()
     cohort = Cohort()
     with tempfile.TemporaryDirectory() as name:
@@ -117,9 +115,9 @@ def main():
             for level in ("psms", "peptides"):
                 print(f"  {level}: {rates[level][0]:,} ({rates[level][1]:.2%})")
             print(f"  proteins: {protein_cells(cohort, runs, passing)}", flush=True)
-            for more in options.also:
+            for more in ALTERNATIVES:
                 found = gather(tables[:count], folder, *more.split())[-1]
-                print(f"  {more.strip()}: {protein_cells(cohort, runs, found)}", flush=True)
+                print(f"  {more}: {protein_cells(cohort, runs, found)}", flush=True)
             if options.peer:
                 found = peer_proteins(options.peer, cohort, runs, values["pep"], folder)
                 print(f"  picked-group-fdr: {protein_cells(cohort, runs, found)}", flush=True)

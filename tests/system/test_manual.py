@@ -10,7 +10,7 @@ from support.manual import ROOT, blocks, type_in
 
 PAGES = sorted([ROOT / "README.md", ROOT / "CONTRIBUTING.md", *ROOT.glob("docs/**/*.md")])
 # Lists and the hosts' pages have tests of their own, which go on through the next program.
-TASKS = "cohorts decoy-free fdr-audit mass-recalibration matched-decoys rescoring".split()
+TASKS = ["cohorts", "decoy-free", "fdr-audit", "mass-recalibration", "matched-decoys", "rescoring"]
 NEED_DATA = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts)
     for path in sorted(ROOT.glob("benchmarks/*/*.py"))

@@ -73,21 +73,27 @@ def gather(pool: Pool, settings: Settings) -> Experiment:
             _q_values(peptides, matches, is_decoy[rows], offset),
         )
         proteins = _flag(peptides, decoys, matches, q_value, trust.uses_decoys, settings, notes)
+        del matches
 
     def spread(column: np.ndarray, others: object) -> np.ndarray:
         whole = np.full(len(used), others, column.dtype)
         whole[rows] = column
         return whole
 
+    # Each sorted column is let go before the next is spread; on 1,000 runs one is 160 MB.
+    q_value = spread(q_value, 1)
+    peptide_q_value = spread(peptide_q_value, 1)
+    after_cut = spread(proteins.q_value if proteins else pep, 1)
+    pep = spread(pep, 1)
     best = BestHits(
         psms=peptides,
         row=pool.peptide,
         run=pool.run,
         is_decoy=is_decoy,
         raw_score=pool.raw_score,
-        pep=spread(pep, 1),
-        q_value=spread(q_value, 1),
-        peptide_q_value=spread(peptide_q_value, 1),
+        pep=pep,
+        q_value=q_value,
+        peptide_q_value=peptide_q_value,
         protein=spread(proteins.assigned if proteins else pool.peptide[:0], -1),
         accepted=spread(proteins.result.accepted if proteins else used[:0], False),
         proteins=proteins.values if proteins else None,
@@ -95,7 +101,6 @@ def gather(pool: Pool, settings: Settings) -> Experiment:
     )
     explain_empty_lists(best, trust.uses_decoys and bool(settings.decoy_offset), notes)
     markers = dict.fromkeys(file.decoy_marker for file in pool.files if file.hits)
-    after_cut = spread(proteins.q_value if proteins else pep, 1)
     return Experiment(
         pool.files,
         best,
