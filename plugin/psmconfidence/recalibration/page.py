@@ -32,14 +32,16 @@ def recalibration_report(summary: dict[str, Any], fits: Sequence[RunFit]) -> str
     page = Page("MassRecalibration", ", ".join(dict.fromkeys(run["file"] for run in runs)))
     if summary["warnings"]:
         page.box("note", "Warnings", summary["warnings"])
-    page.table(list(_COLUMNS.values()), [[run[key] for key in _COLUMNS] for run in runs])
+    has_several_files = len({run["file"] for run in runs}) > 1
+    columns = {"file": "File", **_COLUMNS} if has_several_files else _COLUMNS
+    page.table(list(columns.values()), [[run[key] for key in columns] for run in runs])
     page.paragraph(
         "Errors are in ppm, after isotope correction. A spread is a robust standard deviation, and"
         " the held-out one is of peptides that the fit had not seen. The tolerance holds"
         f" {100 * summary['coverage']:g}% of the peak of the errors, outliers aside."
     )
     for fit in fits[:_MOST_PLOTS]:
-        page.heading(f"{fit.run.name} of {fit.run.file}")
+        page.heading(f"Run {fit.run.name} of {fit.run.file}")
         caption = (
             "The errors of the confident PSMs, before and after. Dashed lines mark the tolerance."
             f" Terms of the fit: {', '.join(fit.drift.terms)}."
