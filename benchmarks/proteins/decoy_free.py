@@ -24,7 +24,8 @@ from psmconfidence.table.psms import DECOY, TARGET
 RATE = 0.01
 
 
-def judge(psms):
+def disguise(psms):
+    """The table as if all were targets, what was known of its decoys, and which hits are decoys."""
     decoys = find_decoys(psms, Settings(), Notes())
     is_decoy = decoys.label == DECOY
     # A peptide of both kinds is a target; its decoy proteins would pass for homologs.
@@ -36,6 +37,11 @@ def judge(psms):
         link_hit=psms.link_hit[alike],
         link_protein=psms.link_protein[alike],
     )
+    return hidden, decoys, is_decoy
+
+
+def judge(psms):
+    hidden, decoys, is_decoy = disguise(psms)
     analysis = analyse(hidden, Settings(psm_fdr=RATE, protein_fdr=RATE))
     result, score = analysis.proteins.result, analysis.proteins.evidence.score
     groups = len(np.unique(result.group[result.protein_accepted]))

@@ -1,11 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from benchmarks.cohort.rare_class import class_rates, search_with_a_rare_class
+from benchmarks.cohort.simulation import Cohort
 from psmconfidence.confidence.analysis import analyse
 from psmconfidence.groups.modifications import sites
 from psmconfidence.groups.transfer import transferred_q_values
 from psmconfidence.settings import Settings
+from psmconfidence.table.texts import Texts
 from support.running import annotate
 from support.searches import WRITERS, idxml, save, simulate
 
@@ -119,3 +123,19 @@ def test_sites_in_both_spellings():
         (2, "M"),
         (3, "C-term"),
     ]
+
+
+def test_a_length_that_the_curve_has_weighed_is_not_weighed_again():
+    cohort = Cohort(3000, 1000)
+    run = cohort.run(0, 6000, decoys=False)
+    is_short = np.random.default_rng(0).random(6000) < np.where(run.correct, 0.1, 0.5)
+    whole = cohort.table(run)
+    cut = [
+        text[3:] if short else text
+        for text, short in zip(whole.sequence.tolist(), is_short, strict=True)
+    ]
+    psms = replace(whole, sequence=Texts.of(cut))
+    plain, grouped = (analyse(psms, Settings(group_by=by)).results.best for by in ([], ["length"]))
+    assert plain.pep[is_short].mean() > 2 * plain.pep[~is_short].mean()
+    assert grouped.pep == pytest.approx(plain.pep, rel=0.05)
+    assert grouped.passes[is_short].sum() < plain.passes[is_short].sum()

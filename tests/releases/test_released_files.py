@@ -1,5 +1,6 @@
 """Files that a release wrote must open in every later one. Add folders; never change one."""
 
+import csv
 import json
 import subprocess
 from pathlib import Path
@@ -55,3 +56,20 @@ def test_summary_keeps_its_keys(tmp_path, path):
     for section in ("counts", "proteins_first"):
         assert set(old[section]) <= set(new[section])
     assert set(old["fits"][0]) <= set(new["fits"][0])
+
+
+def experiment_columns(folder, *options):
+    subprocess.run(["ProteinsFirst", *options, "-out_tsv", folder / "hits.tsv"], check=True)
+    with open(folder / "hits.tsv") as file:
+        return list(csv.DictReader(file, delimiter="\t"))
+
+
+@released("evidence.parquet")
+def test_evidence_and_experiment_still_fit_their_file(tmp_path, path):
+    scored, again = path.with_name("annotated.idXML.gz"), tmp_path / "experiment.parquet"
+    subprocess.run(["ProteinsFirst", "-in_evidence", path, "-out_experiment", again], check=True)
+    one_call = experiment_columns(tmp_path, "-in", scored)
+    assert experiment_columns(tmp_path, "-in", scored, "-in_experiment", again) == one_call
+    kept = experiment_columns(tmp_path, "-in", scored, "-in_experiment", path.with_name(again.name))
+    assert [row["sequence"] for row in kept] == [row["sequence"] for row in one_call]
+    assert any(row["accepted"] == "true" for row in kept)

@@ -60,6 +60,11 @@ def within_groups(
     every = _Entries(found.score, search.is_decoy, found.counted, found.pep)
     pep, q_value, summary = np.ones(len(search.rows)), np.ones(len(search.rows)), []
     targets = found.counted & ~search.is_decoy
+    # What the PEPs already know of a group must not shift them a second time.
+    known = ("charge", "length") if found.weighs_charge_and_length else ()
+    alike = crossed({by: parts[by] for by in parts if by in known}, len(search.rows))
+    sizes = np.bincount(alike.code, targets)
+    false_share = np.bincount(alike.code, found.pep * targets) / np.maximum(sizes, 1)
     for name, rows in zip(groups.names, rows_of_each(groups.code, len(groups.names)), strict=True):
         own = every[rows]
         if not targets[rows].any():
@@ -69,7 +74,7 @@ def within_groups(
             q_value[rows], kind = _by_decoys(own, every, settings.decoy_offset)
             pep[rows] = _decoy_pep(own, q_value[rows])
         else:
-            factor = odds_factor(own.pep[targets[rows]], float(found.pep[targets].mean()))
+            factor = odds_factor(own.pep[targets[rows]], float(false_share[alike.code[rows[0]]]))
             pep[rows], kind = shifted(own.pep, factor), BORROWED
             q_value[rows] = mean_pep_q_values(own.scores(False), pep[rows][targets[rows]]).at(
                 own.score

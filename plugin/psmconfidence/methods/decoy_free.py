@@ -8,4 +8,12 @@ def estimate(case: Case) -> Estimates:
     for doubt in curve.doubts:
         case.notes.doubt(doubt)
     values = curve.values
-    return Estimates("curve", Basis.CURVE, curve.score, search.top, values.pep, values.q_value)
+    return Estimates(
+        "curve",
+        Basis.CURVE,
+        curve.score,
+        search.top,
+        values.pep,
+        values.q_value,
+        weighs_charge_and_length=curve.weighs_charge_and_length,
+    )

@@ -51,6 +51,7 @@ class Estimates:
     q_value: Floats
     parameters: dict[str, Any] = field(default_factory=dict)  # for the summary and the report
     times: Times | None = None
+    weighs_charge_and_length: bool = False  # in the decoy-free PEPs
 
     def winners(self, search: Search) -> Bools:
         """One hit a spectrum at most, across both halves of a separate search."""

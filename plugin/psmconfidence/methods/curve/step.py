@@ -29,6 +29,10 @@ class Curve:
     finds_nothing: bool  # nothing shows that any match is correct, so PEPs and q-values are 1
     score: Floats  # what the values follow: each hit's score, adjusted if the model knows more
 
+    @property
+    def weighs_charge_and_length(self) -> bool:
+        return isinstance(self.fit, EvidenceFit)
+
 
 def score_kind(search: Search) -> ScoreKind:
     kind = search.score_type.kind

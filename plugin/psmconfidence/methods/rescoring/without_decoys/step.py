@@ -85,7 +85,17 @@ def without_decoys(case: Case, hits: Hits) -> Estimates:
         ],
     }
     method, pep = case.settings.method, expit(-score)
-    return Estimates(method, Basis.MODEL, score, search.top, pep, q_value, parameters, times)
+    return Estimates(
+        method,
+        Basis.MODEL,
+        score,
+        search.top,
+        pep,
+        q_value,
+        parameters,
+        times,
+        curve.weighs_charge_and_length,
+    )
 
 
 def _gathered(
