@@ -35,7 +35,8 @@ def main():
                 totals[by, name] += np.column_stack([own.sum(1), 2 * (own & is_decoy).sum(1)])
     rows = [
         (" ".join(key), *(f"{false / max(count, 1):.1%} of {count:,.0f}" for count, false in found))
-        for key, found in totals.items() if found.any()
+        for key, found in totals.items()
+        if found.any()
     ]
     print_table(("Class", "Global cut", "`-group:by`"), rows)
 
