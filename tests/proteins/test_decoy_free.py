@@ -17,8 +17,9 @@ def flag(score, pep, protein, cuts):
 
 def test_a_worked_case():
     pep, protein = np.array([0, 0.1, 0.2, 0.6, 0.8, 1]), np.array([0, 1, 0, 2, 3, 0])
-    found = flag(-np.arange(6.0), pep, protein, Cuts(0.05, 0.1))
-    assert found.flags.protein_q_value == pytest.approx([0, 0.1 / 2, 0.9 / 3, 1.7 / 4])
+    found = flag(-np.arange(6.0), pep, protein, Cuts(0.09, 0.1))
+    bound = np.array([0, 0.1 / 2, 0.9 / 3, 1.7 / 4])
+    assert found.flags.protein_q_value == pytest.approx(1.7 * bound)
     # One of the two worst PSMs is on an accepted protein.
     share = (1 + 1) / (2 + 1)
     assert found.null_share == share

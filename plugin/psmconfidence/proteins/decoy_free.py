@@ -4,7 +4,10 @@
 
 Rank the proteins by their best PSM. A false protein above s needs a false PSM of its own there:
 
-    protein FDR(s) <= F(s) / proteins(s)
+    protein FDR(s) <= 1.7 F(s) / proteins(s)
+
+That cut lies far out in the tail, where real searches hold 1.7 times the false matches that PEPs
+under 0.001 promise (benchmarks/curve/panel.py).
 
 Below the protein cut c, a false PSM lands on an accepted protein with a chance w, which the
 worst-scoring PSMs show. The true ones among them can only raise w.
@@ -25,6 +28,7 @@ from psmconfidence.proteins.ranking import Evidence, Ranking
 from psmconfidence.table.arrays import Bools, Floats
 
 _LIKELY_FALSE = 0.5
+_FAR_TAIL = 1.7
 
 
 class FalseMatches:
@@ -57,7 +61,7 @@ def proteins_first_from_peps(
     """`evidence` counts no decoy, and `ranking` is by best PSM."""
     score, counted, best = evidence.score, evidence.counted, ranking.best_score
     false = FalseMatches(score[counted], pep[counted])
-    group_q_value = false.q_values(best).at(best)
+    group_q_value = np.minimum(_FAR_TAIL * false.q_values(best).at(best), 1.0)
     protein_q_value = np.append(group_q_value, np.nan)[ranking.group]
     protein_accepted = protein_q_value <= cuts.protein_fdr
     passing = best[group_q_value <= cuts.protein_fdr]
@@ -89,7 +93,7 @@ def proteins_first_from_peps(
             "psm_fdr": _rate(count(np.sort(psms)[:1]), len(psms)),
             "proteins": len(proteins),
             "decoy_proteins": None,
-            "protein_fdr": _rate(false(np.sort(proteins)[:1]), len(proteins)),
+            "protein_fdr": _rate(_FAR_TAIL * false(np.sort(proteins)[:1]), len(proteins)),
         }
         for name, (psms, count, proteins) in lists.items()
     }
