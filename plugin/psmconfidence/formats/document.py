@@ -17,8 +17,6 @@ from psmconfidence.table.psms import Psms
 @dataclass(frozen=True)
 class Request:
     column: Callable[[str], bool]  # asked with a parameter's accession and with its name
-    # Whether an idXML main score of this type makes all other columns needless.
-    main_suffices: Callable[[str], bool] | None = None
     # An mzIdentML parameter need not be read from a hit that has the one it gives way to.
     gives_way_to: Mapping[str, str] | None = None
     details: bool = False  # fill Psms.details

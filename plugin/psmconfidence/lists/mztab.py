@@ -8,8 +8,8 @@ from urllib.parse import quote
 import numpy as np
 
 from psmconfidence.formats.document import Annotation
-from psmconfidence.formats.mztab import metadata, section, term
 from psmconfidence.formats.tables.hits import ProteinLists
+from psmconfidence.formats.tables.mztab import metadata, section, term
 from psmconfidence.groups.modifications import Modified, identify, sites
 from psmconfidence.lists.results import Results
 from psmconfidence.lists.tables import distinct_of_each, protein_columns

@@ -47,12 +47,6 @@ def wanted_columns(settings: ScoreSettings) -> Callable[[str], bool]:
     return lambda name: may_be_score(name) or (bool(settings.score) and plain_name(name) in asked)
 
 
-def is_search_score(name: str) -> bool:
-    """As an idXML main score, such a one is chosen whatever else the hits carry."""
-    found = known_score(name)
-    return found is not None and not found.is_derived
-
-
 def score_groups(
     psms: Psms, settings: ScoreSettings, notes: Notes, prefer: Kind | None = None
 ) -> list[ScoreGroup]:

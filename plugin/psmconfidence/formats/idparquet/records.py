@@ -88,12 +88,10 @@ def _extract(table: pa.Table, first: int, request: Request) -> Records:
     count = len(table)
     found = {name: numbers(table, name) for name in _NUMBERS}
     words = {name: texts(table, name) for name in _TEXTS}
-    types, asked = words["score_type"].distinct()[0], request.column
-    if request.main_suffices and all(map(request.main_suffices, types)):
-        asked = never
+    types = words["score_type"].distinct()[0]
 
     def is_number(name: str) -> bool:
-        return is_kept(name) or name == "rank" or asked(name.removeprefix(PREVIOUS))
+        return is_kept(name) or name == "rank" or request.column(name.removeprefix(PREVIOUS))
 
     hits = Params()
     hits.add(Lists(column_of(table, "additional_scores", SCORES)), first, is_number)

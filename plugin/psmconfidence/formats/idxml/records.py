@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from psmconfidence.formats.document import Request
-from psmconfidence.formats.params.holders import SPECTRUM_MARKER, Holders, never, read_holders
+from psmconfidence.formats.params.holders import SPECTRUM_MARKER, Holders, read_holders
 from psmconfidence.formats.xml.elements import Tags
 from psmconfidence.formats.xml.splice import Spans
 from psmconfidence.table.arrays import Floats
@@ -48,9 +48,7 @@ class Records:
 def extract(request: Request, tags: Tags) -> Records:
     spectra, proteins = tags["PeptideIdentification"], tags["ProteinHit"]
     hits, _ = tags["PeptideHit"].children_of(spectra)
-    score_type, wanted = spectra.text("score_type"), request.column
-    if request.main_suffices and all(map(request.main_suffices, score_type.distinct()[0])):
-        wanted = never
+    score_type = spectra.text("score_type")
     details = {}
     if request.details:
         for name, attribute in (("before", "aa_before"), ("after", "aa_after")):
@@ -64,7 +62,7 @@ def extract(request: Request, tags: Tags) -> Records:
         spectra.text("spectrum_reference"),
         spectra.text("MZ"),
         spectra.text("RT"),
-        read_holders(hits, wanted, (*_LABEL_PARAMS, "rank"), typed=True),
+        read_holders(hits, request.column, (*_LABEL_PARAMS, "rank"), typed=True),
         hits.text("score"),
         hits.value_spans("score"),
         hits.text("sequence"),
