@@ -1,12 +1,16 @@
 """From the options of PSMConfidence or ProteinsFirst to the files of its job."""
 
+from __future__ import annotations
+
 import os
+from typing import TYPE_CHECKING
 
 from psmconfidence.errors import BadParameterError, MissingParameterError
-from psmconfidence.formats.registry import output_name
-from psmconfidence.lists.files import Files
 from psmconfidence.topp.parameters import Options, Tool
 from psmconfidence.topp.paths import check_paths
+
+if TYPE_CHECKING:
+    from psmconfidence.lists.files import Files
 
 
 def require_an_output(tool: Tool, options: Options) -> None:
@@ -20,6 +24,9 @@ def require_an_output(tool: Tool, options: Options) -> None:
 
 
 def files_from(tool: Tool, options: Options) -> Files:
+    # Listing the tools imports this module, and must not load NumPy.
+    from psmconfidence.lists.files import Files
+
     outputs = options["out"]
     if folder := options["out_dir"]:
         if outputs:
@@ -43,6 +50,8 @@ def files_from(tool: Tool, options: Options) -> Files:
 
 
 def _in_folder(inputs: list[str], folder: str) -> list[str]:
+    from psmconfidence.formats.registry import output_name
+
     sources: dict[str, str] = {}
     for path in inputs:
         output = os.path.join(folder, output_name(path))
