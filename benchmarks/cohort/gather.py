@@ -47,13 +47,13 @@ def gather(tables, folder, *options):
         "-out_summary",
         folder / "summary.json",
     ]
-    cost = measure([TOOL, "-in_evidence", *tables, *outputs, *options])
+    seconds, _, memory = measure([TOOL, "-in_evidence", *tables, *outputs, *options])
     with open(proteins) as file:
         passing = [
             r["protein"] for r in csv.DictReader(file, delimiter="\t") if r["passes"] == "true"
         ]
     values = pq.read_table(experiment, columns=["is_decoy", "pep", "q_value", "peptide_q_value"])
-    return *cost, {name: values[name].to_numpy() for name in values.column_names}, passing
+    return seconds, memory, {name: values[name].to_numpy() for name in values.column_names}, passing
 
 
 def protein_cells(cohort, runs, passing):
@@ -122,7 +122,7 @@ def main():
                 found = peer_proteins(options.peer, cohort, runs, values["pep"], folder)
                 print(f"  picked-group-fdr: {protein_cells(cohort, runs, found)}", flush=True)
             if options.release and count == options.runs[0]:
-                old, memory = release_cost(options.release, cohort, runs, folder)
+                old, _, memory = release_cost(options.release, cohort, runs, folder)
                 print(f"  release: {old:.1f} s, {memory:.0f} MB; {old / seconds:.1f} times ours")
 
 
