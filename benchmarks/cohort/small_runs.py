@@ -20,12 +20,14 @@ from psmconfidence.formats.registry import read_document
 from psmconfidence.settings import Settings
 from psmconfidence.table.psms import concatenate
 
-# Runs, their spectra, proteins in the database, the score, and whether decoys were searched.
+# Runs, their spectra, proteins in the database, the score, whether decoys were searched, and the
+# share of spectra that can be identified.
 DESIGNS = (
-    (80, 100, 3000, "hyperscore", True),
-    (200, 500, 6000, "hyperscore", True),
-    (200, 500, 6000, "percolator:score", True),
-    (10, 5000, 6000, "hyperscore", False),
+    (80, 100, 3000, "hyperscore", True, 0.55),
+    (200, 500, 6000, "hyperscore", True, 0.55),
+    (200, 500, 6000, "percolator:score", True, 0.55),
+    (10, 5000, 6000, "hyperscore", False, 0.55),
+    (1, 20_000, 6000, "hyperscore", False, 0.2),
 )
 
 
@@ -40,9 +42,9 @@ def gathered(cohort, runs, score):
         return gather(pool(evidence(run, folder) for run in runs), Settings()).best
 
 
-def both_routes(count, spectra, proteins, score, decoys, seed):
+def both_routes(count, spectra, proteins, score, decoys, identifiable, seed):
     cohort = Cohort(proteins, proteins // 3, seed)
-    runs = [cohort.run(number, spectra, decoys=decoys) for number in range(count)]
+    runs = [cohort.run(number, spectra, identifiable, decoys) for number in range(count)]
     joint = analyse(
         concatenate([cohort.table(run, score) for run in runs]), Settings()
     ).results.best
