@@ -62,7 +62,9 @@ def main():
     print("| Cohort | Route | PSMs | Peptides | Proteins |")
     for design in DESIGNS:
         means = np.mean([both_routes(*design, seed) for seed in range(repeats)], axis=0)
-        name = f"{design[0]} runs of {design[1]:,}, {design[3]}{'' if design[4] else ', no decoys'}"
+        count, spectra, _, score, decoys, identifiable = design
+        name = f"{count} x {spectra:,} spectra, {identifiable:.0%} identifiable, {score}"
+        name += "" if decoys else ", no decoys"
         for route, levels in zip(("gathered", "joint"), means, strict=True):
             cells = " | ".join(f"{count:,.0f} ({rate:.2%})" for count, rate in levels)
             print(f"| {name} | {route} | {cells} |", flush=True)
