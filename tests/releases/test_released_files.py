@@ -1,13 +1,16 @@
 """Files that a release wrote must open in every later one. Add folders; never change one."""
 
 import csv
+import gzip
 import json
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from support.running import annotate, params, tree
+from psmconfidence.tools.registry import all_tools
+from releases.jobs import JOBS
+from support.running import annotate, params, run, tree
 
 HERE = Path(__file__).parent
 
@@ -73,3 +76,47 @@ def test_evidence_and_experiment_still_fit_their_file(tmp_path, path):
     kept = experiment_columns(tmp_path, "-in", scored, "-in_experiment", path.with_name(again.name))
     assert [row["sequence"] for row in kept] == [row["sequence"] for row in one_call]
     assert any(row["accepted"] == "true" for row in kept)
+
+
+def layout(name, content):
+    """The keys of a summary, the header of a table, or the headers of an mzTab's tables."""
+    if name.endswith(".json"):
+        return [[key] for key in json.loads(content)]
+    lines = [line.split("\t") for line in content.decode().splitlines()]
+    return lines[:1] if name.endswith(".tsv") else [h for h in lines if h[0] in ("PRH", "PSH")]
+
+
+@released("psms.tsv.gz")
+@pytest.mark.parametrize("tool", JOBS)
+def test_each_tool_reads_the_samples_and_keeps_their_layout(tmp_path, monkeypatch, path, tool):
+    monkeypatch.chdir(path.parent)
+    arguments, outputs = JOBS[tool]
+    named = [text for option, name in outputs.items() for text in (f"-{option}", tmp_path / name)]
+    done = run(*arguments, *named, tool=all_tools()[tool])
+    assert done.code == 0, done.stderr
+    for name in outputs.values():
+        if name.endswith((".json", ".tsv", ".mzTab")):
+            old = layout(name, gzip.decompress(Path(f"{name}.gz").read_bytes()))
+            new = layout(name, (tmp_path / name).read_bytes())
+            assert old
+            assert all(any(own[: len(was)] == was for own in new) for was in old), name
+
+
+def scored_hits(path, folder):
+    done = run("-in", path, "-out_tsv", folder / "hits.tsv")
+    assert done.code == 0, done.stderr
+    with open(folder / "hits.tsv") as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    return sorted((row["sequence"], row["is_decoy"], row["q_value"]) for row in rows)
+
+
+@released("flagged.*")
+def test_flagged_file_opens_whole(tmp_path, path):
+    source = path.with_name(path.name.replace("flagged", "annotated"))
+    assert scored_hits(path, tmp_path) == scored_hits(source, tmp_path)
+
+
+@released("converted.idparquet")
+def test_idparquet_opens_whole(tmp_path, path):
+    source = path.with_name("annotated.idXML.gz")
+    assert scored_hits(path, tmp_path) == scored_hits(source, tmp_path)

@@ -16,7 +16,7 @@ hints:
     packages:
       psmconfidence:
         version:
-        - 0.2.0
+        - 0.3.0
 baseCommand: ProteinsFirst
 arguments:
 - -threads

@@ -10,7 +10,7 @@ tools:
     description: Holds the q-values and PEPs of any tool against a known truth, which is either the
       proteins that are present or an entrapment database. With -in_experiment it tests which factors,
       such as the decoy design or the tolerance, change their accuracy.
-    version: 0.2.0
+    version: 0.3.0
     licence:
     - BSD-3-Clause
 input:

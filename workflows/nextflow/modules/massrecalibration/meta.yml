@@ -11,7 +11,7 @@ tools:
       on m/z, retention time and, given the mzML, ion current. Every PSM, target or decoy, gets its
       corrected error, the tolerance and a flag for being within it. Original values stay, and nothing
       is removed.
-    version: 0.2.0
+    version: 0.3.0
     licence:
     - BSD-3-Clause
 input:

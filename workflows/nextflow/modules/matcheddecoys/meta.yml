@@ -10,7 +10,7 @@ tools:
     description: Each decoy has the length of its target and, but for the decoy string, its accession,
       which is what ProteinsFirst needs. Entrapment proteins for FDRAudit can be added; they get decoys
       too.
-    version: 0.2.0
+    version: 0.3.0
     licence:
     - BSD-3-Clause
 input:

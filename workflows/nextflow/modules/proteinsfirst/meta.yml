@@ -11,7 +11,7 @@ tools:
       has scored, ranks the proteins of all of them together, and writes the same files back with
       ProteinsFirst flags. PSM scores stay as they are, and nothing is removed unless -filter:action
       asks. For a large cohort the job splits into three steps.
-    version: 0.2.0
+    version: 0.3.0
     licence:
     - BSD-3-Clause
 input:

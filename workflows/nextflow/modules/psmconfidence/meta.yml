@@ -10,7 +10,7 @@ tools:
     description: Reads idXML or mzIdentML and writes the same file back, with a posterior error probability,
       a q-value, decoy-free curve FDP values and ProteinsFirst flags on every PSM. Nothing is removed
       unless -filter:action asks. Several inputs are estimated together.
-    version: 0.2.0
+    version: 0.3.0
     licence:
     - BSD-3-Clause
 input:
