@@ -28,7 +28,6 @@ from benchmarks.rescoring.data import (
     name_of,
     print_table,
 )
-from psmconfidence.methods.features.peptides import Peptides
 from psmconfidence.methods.interface import Case, Estimates
 from psmconfidence.methods.mixtures.parametric import without_decoys
 from psmconfidence.methods.registry import FEATURE_METHODS, METHODS
@@ -40,7 +39,7 @@ PEP_EDGES = (0.003, 0.03, 0.1, 0.25)
 
 
 def coin_of_peptide(search: Search, seed: int) -> np.ndarray:
-    family = Peptides.of(search.psms).family_keys()[search.psms.peptide[search.rows]]
+    family = search.psms.peptidoforms.family_keys()[search.psms.peptide[search.rows]]
     distinct, number = np.unique(family, return_inverse=True)
     return (np.random.default_rng(seed).random(len(distinct)) < 0.5)[number]
 

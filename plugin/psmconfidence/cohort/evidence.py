@@ -70,6 +70,7 @@ class Extraction:
 
 def extract(path: str, psms: Psms, settings: Settings) -> Extraction:
     psms, notes, failure = concatenate([psms]), Notes(), ""
+    psms.tell(notes)
     decoys = find_decoys(psms, settings, notes)
     raw, score = np.full((2, len(psms)), np.nan)
     rank, scale = np.zeros(len(psms), np.int32), np.full(len(psms), -1, np.int16)
@@ -185,6 +186,7 @@ def _part(psms: Psms, rows: Ints, label: Ints) -> Psms:
         protein.astype(np.int32),
         parameter_names={key: psms.parameter_names.get(key, key) for key in psms.protein_columns},
         protein_columns={key: column[used] for key, column in psms.protein_columns.items()},
+        unimod_numbers=psms.unimod_numbers,
         descriptions={name: psms.descriptions[name] for name in names if name in psms.descriptions},
     )
 

@@ -34,6 +34,7 @@ def write_evidence(outputs: Outputs, path: str, evidence: FileEvidence) -> None:
         "runs": [asdict(run) for run in evidence.runs],
         "scales": [asdict(scale) for scale in evidence.scales],
         "notes": asdict(evidence.notes),
+        "unimod_numbers": sorted(psms.unimod_numbers),
         "proteins": {
             "accessions": psms.accessions,
             "is_decoy": psms.protein_label,
@@ -60,6 +61,7 @@ def read_evidence(path: str) -> FileEvidence:
             parameter_names=proteins["score_names"],
             protein_columns={key: np.array(v, float) for key, v in proteins["scores"].items()},
             descriptions=proteins["descriptions"],
+            unimod_numbers=frozenset(about.get("unimod_numbers", ())),
         )
         return FileEvidence(
             **{name: about[name] for name in _FACTS},

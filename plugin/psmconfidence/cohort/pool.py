@@ -44,7 +44,7 @@ class Pool:
     files: list[FileState]
     runs: list[RunState]
     scales: list[Scale]  # one entry a unit of PSMs whose scores can be compared
-    peptides: Psms  # one row a sequence and label, in an order that depends on these alone
+    peptides: Psms  # one row a spelling and label, in an order that depends on these alone
     # One entry a PSM, file after file.
     peptide: Ints
     run: Ints
@@ -102,6 +102,7 @@ class _Peptides:
 def pool(evidence: Iterable[FileEvidence]) -> Pool:
     files, states = [], []
     runs: list[Run] = []
+    unimod_numbers: set[int] = set()
     units: dict[tuple[Scale, int], int] = {}
     peptides, proteins = _Peptides(), _Proteins()
     columns: dict[str, list[np.ndarray]] = {
@@ -121,6 +122,7 @@ def pool(evidence: Iterable[FileEvidence]) -> Pool:
         for column, part in zip(columns.values(), parts, strict=True):
             column.append(part)
         states += one.runs
+        unimod_numbers |= one.psms.unimod_numbers
         runs += [Run(one.file, run.name, spectra_file=run.spectra_file) for run in one.runs]
         files.append(
             FileState(
@@ -147,6 +149,7 @@ def pool(evidence: Iterable[FileEvidence]) -> Pool:
         parameter_names=proteins.names,
         protein_columns={name: column[order] for name, column in proteins.columns.items()},
         descriptions=proteins.descriptions,
+        unimod_numbers=frozenset(unimod_numbers),
     )
     return Pool(
         files,

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from psmconfidence.errors import BadParameterError
-from psmconfidence.groups.modifications import Modified, identify
 from psmconfidence.search.decoys import Decoys
 from psmconfidence.table.arrays import Bools, Ints
-from psmconfidence.table.psms import DECOY, Psms, residues
+from psmconfidence.table.peptidoforms.marks import meaning
+from psmconfidence.table.psms import DECOY, Psms
 from psmconfidence.table.run_names import run_names
 
 # A peptide is in one class of these, whichever of its PSMs is asked.
@@ -33,7 +33,7 @@ def classify(by: str, psms: Psms, rows: Ints, decoys: Decoys, pattern: str = "")
     if by == "charge":
         return Classes(np.abs(psms.charge[rows]).clip(max=len(_CHARGES) - 1), list(_CHARGES))
     if by == "length":
-        lengths = residues(psms.sequence[rows]).lengths
+        lengths = psms.peptidoforms.plain.lengths[psms.peptide[rows]]
         return Classes(np.searchsorted(list(_LENGTHS.values()), lengths), list(_LENGTHS))
     if by == "modification":
         chosen = _is_modified(psms, rows, pattern)
@@ -71,19 +71,22 @@ def _matcher(pattern: str, texts: Sequence[str]) -> Callable[[str], bool]:
 
 def _is_modified(psms: Psms, rows: Ints, pattern: str) -> Bools:
     """Without a pattern, by any modification that is not on all of its sites."""
-    sequences, sequence = psms.sequence[rows].distinct()
-    found = Modified.of(sequences)
+    used = np.bincount(psms.peptide[rows], minlength=len(psms.peptidoforms)) > 0
+    peptides = psms.peptidoforms[np.flatnonzero(used)]
+    kinds, peptide = peptides.modifications.kinds, (np.cumsum(used) - 1)[psms.peptide[rows]]
     if not pattern:
-        return found.has([not fixed for fixed in found.is_fixed])[sequence]
-    spelt = [f"{site}({text}) {site}[{text}] {text} ({site})" for site, text in found.kinds]
+        return peptides.has(~peptides.fixed_kinds())[peptide]
+    spelt = [
+        " ".join(
+            f"{k.site}({word}) {k.site}[{word}] {word} ({k.site})" for word in (k.text, k.name)
+        )
+        for k in kinds
+    ]
     is_mass = re.fullmatch(r"[+-][\d.]+", pattern)
     wanted = [] if is_mass else list(map(_matcher(pattern, spelt), spelt))
     if not any(wanted):  # a name where the file has masses, or the other way round
-        wanted = [
-            abs(identify(site, text)[1] - identify(site, pattern)[1]) < _SAME_MASS
-            for site, text in found.kinds
-        ]
-    return found.has(wanted)[sequence]
+        wanted = [abs(kind.mass - meaning(pattern)[0]) < _SAME_MASS for kind in kinds]
+    return peptides.has(wanted)[peptide]
 
 
 def _is_only_in(psms: Psms, decoys: Decoys, pattern: str) -> Bools:

@@ -10,14 +10,13 @@ import numpy as np
 from psmconfidence.formats.document import Annotation
 from psmconfidence.formats.tables.hits import ProteinLists
 from psmconfidence.formats.tables.mztab import metadata, section, term
-from psmconfidence.groups.modifications import Modified, identify, sites
 from psmconfidence.lists.results import Results
 from psmconfidence.lists.tables import distinct_of_each, protein_columns
-from psmconfidence.methods.features.peptides import Peptides
-from psmconfidence.table.arrays import Ints
-from psmconfidence.table.psms import Psms, residues
+from psmconfidence.table.arrays import Ints, distinct
+from psmconfidence.table.peptidoforms.chemistry import PROTON
+from psmconfidence.table.peptidoforms.model import Peptidoforms
+from psmconfidence.table.psms import Psms
 
-_PROTON = 1.007276467
 _SCORES = {
     "protein_search_engine_score[1]": term("MS:1002373", "protein group-level q-value"),
     "psm_search_engine_score[1]": term("MS:1002354", "PSM-level q-value"),
@@ -26,6 +25,7 @@ _NONE_SEARCHED = {
     "fixed_mod": term("MS:1002453", "No fixed modifications searched"),
     "variable_mod": term("MS:1002454", "No variable modifications searched"),
 }
+_UNKNOWN_MODIFICATION = "MS:1001460"
 Columns = Mapping[str, Iterable[Any]]
 
 
@@ -35,7 +35,7 @@ def mztab_lines(results: Results, annotation: Annotation) -> Iterator[str]:
     removes = bool(selection and selection.removes)
     chosen = np.flatnonzero((best.row < results.count) & (passes | (not removes)))
     software = term("MS:1000752", "TOPP software", f"{annotation.tool} {annotation.version}")
-    sequences = results.psms.sequence[best.row[chosen]]
+    peptides = results.psms.peptidoforms[distinct(results.psms.peptide[best.row[chosen]])]
     yield from metadata(
         {
             "mzTab-version": "1.0.0",
@@ -44,7 +44,7 @@ def mztab_lines(results: Results, annotation: Annotation) -> Iterator[str]:
             "description": f"The best hit of each spectrum, annotated by {annotation.tool}",
             "software[1]": software,
             **_SCORES,
-            **_modifications(sequences.distinct()[0]),
+            **_modifications(peptides),
             **_locations(results.psms, results.count),
             "custom[1]": term("", f"{annotation.tool}:verdict", annotation.findings["verdict"]),
         }
@@ -60,16 +60,26 @@ def mztab_lines(results: Results, annotation: Annotation) -> Iterator[str]:
         )
 
 
-def _modifications(sequences: list[str]) -> dict[str, str]:
-    found, entries = Modified.of(sequences), {}
-    kinds = dict(zip(found.kinds, found.is_fixed, strict=True))
+def _modifications(peptides: Peptidoforms) -> dict[str, str]:
+    kinds = list(zip(peptides.modifications.kinds, peptides.fixed_kinds().tolist(), strict=True))
+    entries = {}
     for key, none in _NONE_SEARCHED.items():
         entries[f"{key}[1]"] = none
-        own = [kind for kind, is_fixed in kinds.items() if is_fixed == (key == "fixed_mod")]
-        for number, (site, text) in enumerate(own, 1):
-            entries[f"{key}[{number}]"] = term(identify(site, text)[0], text)
-            entries[f"{key}[{number}]-site"] = site
+        own = [kind for kind, is_fixed in kinds if is_fixed == (key == "fixed_mod")]
+        for number, kind in enumerate(own, 1):
+            entries[f"{key}[{number}]"] = term(kind.accession or _UNKNOWN_MODIFICATION, kind.name)
+            entries[f"{key}[{number}]-site"] = kind.site
     return entries
+
+
+def _sites(peptides: Peptidoforms) -> list[str]:
+    """The modifications of each, as 0-UNIMOD:1,3-CHEMMOD:+28.0313."""
+    found, texts = peptides.modifications, [""] * len(peptides)
+    accessions = [kind.accession for kind in found.kinds]
+    for row, place, kind in np.column_stack([found.peptide, found.place, found.kind]).tolist():
+        if accessions[kind]:
+            texts[row] += f",{place}-{accessions[kind]}"
+    return [text[1:] for text in texts]
 
 
 def _locations(psms: Psms, count: int) -> dict[str, str]:
@@ -109,13 +119,10 @@ def _psm_columns(results: Results, chosen: Ints, software: str) -> Columns:
     )
     charge = psms.charge[rows].astype(float)
     charge[charge == 0] = np.nan
-    mass = Peptides.of(psms).masses()[psms.peptide[rows]]
-    calculated = np.where(np.isfinite(stated), stated, (mass + charge * _PROTON) / np.abs(charge))
-    sequences, sequence = psms.sequence[rows].distinct()
-    modifications = [
-        ",".join(f"{place}-{identify(site, text)[0]}" for place, site, text in sites(spelt))
-        for spelt in sequences
-    ]
+    mass = psms.peptidoforms.masses()[psms.peptide[rows]]
+    calculated = np.where(np.isfinite(stated), stated, (mass + charge * PROTON) / np.abs(charge))
+    used, peptide = np.unique(psms.peptide[rows], return_inverse=True)
+    modifications = _sites(psms.peptidoforms[used])
     names = [*(best.proteins.row if best.proteins else ()), ""]
     assigned = zip(best.protein[chosen].tolist(), ProteinLists(psms)(rows).tolist(), strict=True)
     spectra = zip(
@@ -125,7 +132,7 @@ def _psm_columns(results: Results, chosen: Ints, software: str) -> Columns:
         strict=True,
     )
     return {
-        "sequence": residues(psms.sequence[rows]).tolist(),
+        "sequence": psms.peptidoforms.plain[psms.peptide[rows]].tolist(),
         "PSM_ID": range(1, len(rows) + 1),
         "accession": [names[protein] or listed.partition(";")[0] for protein, listed in assigned],
         "unique": (
@@ -134,7 +141,7 @@ def _psm_columns(results: Results, chosen: Ints, software: str) -> Columns:
         **dict.fromkeys(("database", "database_version"), repeat(None)),
         "search_engine": repeat(software),
         "search_engine_score[1]": best.q_value[chosen].tolist(),
-        "modifications": [modifications[code] for code in sequence.tolist()],
+        "modifications": [modifications[code] for code in peptide.tolist()],
         "retention_time": rt.tolist(),
         "charge": charge.tolist(),
         "exp_mass_to_charge": mz.tolist(),

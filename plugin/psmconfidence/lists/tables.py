@@ -6,10 +6,9 @@ import numpy as np
 
 from psmconfidence.formats.tables.hits import Columns, HitColumns, ProteinLists
 from psmconfidence.lists.results import BestHits, Results
-from psmconfidence.proteins.merits import plain_peptides
 from psmconfidence.table import fields
 from psmconfidence.table.arrays import Bools, Ints, distinct, starts_of_runs
-from psmconfidence.table.psms import residues
+from psmconfidence.table.peptidoforms.spelling import proforma
 
 # The number of rows, and the columns of any of them.
 Table = tuple[int, Callable[[Ints], Columns]]
@@ -23,6 +22,7 @@ def hit_table(results: Results) -> Table:
     passes, group = results.of_hits(best.passes, False), results.of_hits(best.group, -1)
     spectra_files = np.array([run.spectra_file or None for run in psms.runs], object)
     unknown = np.broadcast_to(np.nan, len(psms))
+    spelt = proforma(psms.peptidoforms)
 
     def columns(rows: Ints) -> Columns:
         return {
@@ -32,13 +32,14 @@ def hit_table(results: Results) -> Table:
             "spectra_file": spectra_files[psms.run[rows]],
             "protein_group": best.group_names[group[rows]],
             **{entry.column: column[rows] for entry, column in later.items()},
+            "peptidoform": spelt[psms.peptide[rows]],
         }
 
     return results.count, columns
 
 
 def peptide_table(best: BestHits) -> Table:
-    """One row a modified sequence, best first. Its score and PEP are those of its best PSM."""
+    """One row a peptidoform, best first. Its score and PEP are those of its best PSM."""
     psms, key = best.psms, 2 * best.peptide.astype(np.int64) + best.is_decoy
     order = np.lexsort((best.raw_score, best.q_value, best.pep, best.peptide_q_value, key))
     opens = starts_of_runs(key[order])
@@ -52,12 +53,13 @@ def peptide_table(best: BestHits) -> Table:
     ranked = np.lexsort((key[top], best.pep[top], best.peptide_q_value[top]))
     proteins, values = ProteinLists(psms), best.proteins
     protein_q_value = np.append(values.q_value if values else [], 1.0)
+    spelt = proforma(psms.peptidoforms)
 
     def columns(rows: Ints) -> Columns:
         psm = top[ranked[rows]]
         return {
             "sequence": psms.sequence[best.row[psm]],
-            "unmodified_sequence": residues(psms.sequence[best.row[psm]]),
+            "unmodified_sequence": psms.peptidoforms.plain[psms.peptide[best.row[psm]]],
             "proteins": proteins(best.row[psm]),
             "is_decoy": best.is_decoy[psm],
             "score": best.raw_score[psm],
@@ -67,6 +69,7 @@ def peptide_table(best: BestHits) -> Table:
             **{name: column[ranked[rows]] for name, column in counts.items()},
             "protein_group": best.group_names[best.group[psm]],
             "protein_q_value": protein_q_value[best.protein[psm]],
+            "peptidoform": spelt[psms.peptide[best.row[psm]]],
         }
 
     return len(top), columns
@@ -86,11 +89,9 @@ def protein_columns(best: BestHits) -> dict[str, np.ndarray]:
         return np.bincount(group[chosen & assigned], minlength=count)
 
     def peptides(chosen: Bools) -> Ints:
-        pairs = distinct(
-            best.row[chosen & assigned].astype(np.int64) * count + group[chosen & assigned]
-        )
-        rows, groups = np.divmod(pairs, max(count, 1))
-        return distinct_of_each(groups, plain_peptides(best.psms.sequence[rows]), count)
+        family = np.unique(best.psms.peptidoforms.family_keys(), return_inverse=True)[1]
+        rows = best.row[chosen & assigned]
+        return distinct_of_each(group[chosen & assigned], family[best.psms.peptide[rows]], count)
 
     return {
         "rank": np.arange(1, count + 1),

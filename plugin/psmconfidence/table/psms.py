@@ -8,7 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
+from psmconfidence.notes import Notes
 from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of, repeated, starts_of_runs
+from psmconfidence.table.peptidoforms.checks import unread_warnings
+from psmconfidence.table.peptidoforms.model import Peptidoforms, distinct_peptidoforms
+from psmconfidence.table.peptidoforms.written import residue_bytes
 from psmconfidence.table.texts import Texts, combine
 from psmconfidence.table.twins import decoy_twins, sure_target_links
 
@@ -35,6 +39,8 @@ class Run:
     exact_precursors: bool = False  # as in a pin, where each measured mass is a spectrum
     # What PSMConfidence noted of its analysis of this run; empty if it noted nothing.
     findings: Mapping[str, str] = field(default_factory=dict, compare=False)
+    # For each file of -in_spectra that holds its spectra, their native ids by index in the file.
+    native_ids: Mapping[str, Texts] = field(default_factory=dict, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,7 @@ class Psms:
     spectrum_reference: Texts
     # One entry a hit.
     spectrum: Ints
-    sequence: Texts  # with modifications
+    sequence: Texts  # with modifications, in the spelling of its format's reader
     charge: Ints
     label: Ints  # TARGET, DECOY or UNLABELLED, as the file states it
     columns: dict[str, Floats]  # by accession, else by name; NaN where a hit has none
@@ -63,6 +69,9 @@ class Psms:
     details: dict[str, Floats] = field(default_factory=dict)
     protein_columns: dict[str, Floats] = field(default_factory=dict)
     descriptions: dict[str, str] = field(default_factory=dict)  # by accession; read on request
+    # The Unimod entries that the files name beside their mass shifts.
+    unimod_numbers: frozenset[int] = frozenset()
+    warnings: tuple[str, ...] = ()  # of the readers
 
     def __len__(self) -> int:
         return len(self.spectrum)
@@ -73,6 +82,7 @@ class Psms:
 
     @cached_property
     def sequence_key(self) -> Keys:
+        """Equal for the same spelling."""
         return self.sequence.keys()
 
     @cached_property
@@ -83,10 +93,29 @@ class Psms:
     def references_repeat(self) -> bool:
         return bool(repeated(combine(self.reference_key, self.spectrum_run)).any())
 
-    @cached_property
+    @property
+    def peptidoforms(self) -> Peptidoforms:
+        """One entry for each distinct peptide, however many spellings it has."""
+        return self._peptides[0]
+
+    @property
     def peptide(self) -> Ints:
-        """Equal numbers mean the same modified sequence."""
-        return np.unique(self.sequence_key, return_inverse=True)[1]
+        """Each hit's entry in `peptidoforms`."""
+        return self._peptides[1]
+
+    @cached_property
+    def _peptides(self) -> tuple[Peptidoforms, Ints]:
+        return distinct_peptidoforms(self.sequence, self.sequence_key, self.unimod_numbers)
+
+    @cached_property
+    def peptide_key(self) -> Keys:
+        """Equal for the same peptide, also in another file or job."""
+        return self.peptidoforms.keys[self.peptide]
+
+    def tell(self, notes: Notes) -> None:
+        """Pass on what reading the files has shown."""
+        for warning in (*self.warnings, *unread_warnings(self.peptidoforms, self.peptide)):
+            notes.warn(warning)
 
     @property
     def files(self) -> str:
@@ -106,12 +135,7 @@ def residues(sequences: Texts) -> Texts:
         half = len(sequences) // 2
         return Texts.concatenate([residues(sequences[:half]), residues(sequences[half:])])
     packed = sequences.compact()
-    data = packed.data[: packed.lengths.sum()]
-    step = ((data == ord("(")) | (data == ord("["))).astype(np.int8)
-    step -= (data == ord(")")) | (data == ord("]"))
-    depth = offsets_of(step)
-    inside = depth[1:] > np.repeat(depth[packed.starts], packed.lengths)
-    keep = ~inside & (data >= ord("A")) & (data <= ord("Z"))
+    data, keep = packed.data[: packed.lengths.sum()], residue_bytes(packed)
     return Texts.packed(data[keep], np.diff(offsets_of(keep)[offsets_of(packed.lengths)]))
 
 
@@ -234,6 +258,8 @@ def _stacked(tables: Sequence[Psms]) -> Psms:
         link_protein=protein[shifted([table.link_protein for table in tables], protein_counts)],
         parameter_names={k: v for table in tables for k, v in table.parameter_names.items()},
         descriptions={k: v for table in tables for k, v in table.descriptions.items()},
+        unimod_numbers=frozenset().union(*(table.unimod_numbers for table in tables)),
+        warnings=tuple(warning for table in tables for warning in table.warnings),
         details=stack_columns([table.details for table in tables], sizes),
         protein_columns=best_per_protein(protein_columns, protein, len(accessions)),
     )

@@ -8,7 +8,6 @@ from psmconfidence.formats.registry import read_document
 from psmconfidence.methods.features.digestion import digestion
 from psmconfidence.methods.features.engine import engine_columns
 from psmconfidence.methods.features.leaks import is_leaky_name, tells_label
-from psmconfidence.methods.features.peptides import Peptides
 from psmconfidence.methods.features.precursor import precursors
 from psmconfidence.methods.features.sources.deltas import leads
 from psmconfidence.settings import Settings
@@ -25,7 +24,7 @@ def table(folder, sequences, edit=lambda text: text, **params):
 
 
 def masses(psms):
-    return Peptides.of(psms).masses()[psms.peptide]
+    return psms.peptidoforms.masses()[psms.peptide]
 
 
 def test_masses_equal_those_of_whole_sequences(tmp_path):
@@ -60,13 +59,13 @@ def test_what_has_no_mass_gets_none_in_silence(tmp_path, capfd):
 def test_fixed_modifications_are_not_counted(tmp_path):
     fixed = "C(Carbamidomethyl)"
     psms = table(tmp_path, [f"A{fixed}MK", f"{fixed}M(Oxidation)M(Oxidation)K", "AMK"])
-    assert Peptides.of(psms).variable_modifications()[psms.peptide].tolist() == [0, 2, 0]
+    assert psms.peptidoforms.variable_modifications()[psms.peptide].tolist() == [0, 2, 0]
 
 
 def test_the_error_is_corrected_for_the_isotope(tmp_path):
     mz = mass.fast_mass("PEPTIDEK", charge=2) * (1 + 3e-6) + 2 * 1.003355 / 2
     psms = table(tmp_path, ["PEPTIDEK"], lambda text: text.replace("500.1", str(mz)))
-    found = precursors(psms, Peptides.of(psms))
+    found = precursors(psms, psms.peptidoforms)
     assert (found.isotope[0], found.error[0]) == (2, pytest.approx(3, abs=0.02))
 
 
@@ -87,7 +86,7 @@ def test_termini_and_missed_cleavages(tmp_path, enzyme, before, sequence, after,
         return text.replace('"trypsin"', f'"{enzyme}"').replace("charge=", flanks)
 
     psms = table(tmp_path, [sequence], edit)
-    termini, missed = digestion(psms, Peptides.of(psms))
+    termini, missed = digestion(psms, psms.peptidoforms)
     assert (termini[0], missed[0]) == expected
 
 
@@ -133,6 +132,6 @@ def test_a_leak_is_known_by_its_behaviour():
 
 def test_calculated_mz_agrees_with_an_engine(shared):
     psms = read(shared / "data/formats/msgf2021_top10.mzid.gz")
-    stated = precursors(psms, Peptides.of(psms)).error
+    stated = precursors(psms, psms.peptidoforms).error
     del psms.details["calculated_mz"]
-    assert precursors(psms, Peptides.of(psms)).error == pytest.approx(stated, abs=0.3)
+    assert precursors(psms, psms.peptidoforms).error == pytest.approx(stated, abs=0.3)

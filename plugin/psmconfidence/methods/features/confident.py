@@ -32,7 +32,7 @@ def confident_hits(search: Search) -> Ints:
 def best_first(search: Search, rows: Ints) -> Ints:
     """In an order that depends neither on the file's nor on the labels."""
     psms, own = search.psms, search.rows[rows]
-    content = combine(psms.sequence_key[own], psms.reference_key[psms.spectrum[own]])
+    content = combine(psms.peptide_key[own], psms.reference_key[psms.spectrum[own]])
     return rows[np.lexsort((search.tie_break[rows], content, -search.score[rows]))]
 
 

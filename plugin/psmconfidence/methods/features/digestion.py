@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from psmconfidence.methods.features.peptides import Peptides
 from psmconfidence.table.arrays import Bools, Floats
+from psmconfidence.table.peptidoforms.model import Peptidoforms
 from psmconfidence.table.psms import Psms
 from psmconfidence.table.scores import plain_name
 
 _PROTEIN_ENDS = list(b"[]-")
 
 
-def digestion(psms: Psms, peptides: Peptides) -> tuple[Floats, Floats]:
+def digestion(psms: Psms, peptides: Peptidoforms) -> tuple[Floats, Floats]:
     """For each hit, how many termini are enzymatic (0 to 2) and how many sites were missed."""
     termini, missed = np.zeros(len(psms)), np.zeros(len(psms))
     plain, letters, owner = peptides.plain, peptides.letters, peptides.owner

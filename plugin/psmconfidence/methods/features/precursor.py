@@ -10,11 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.methods.features.peptides import Peptides
 from psmconfidence.table.arrays import Floats
+from psmconfidence.table.peptidoforms.chemistry import PROTON
+from psmconfidence.table.peptidoforms.model import Peptidoforms
 from psmconfidence.table.psms import Psms
 
-PROTON, ISOTOPE_SPACING = 1.007276467, 1.003354838
+ISOTOPE_SPACING = 1.003354838
 _LARGEST_MZ = 1e6
 
 
@@ -27,7 +28,7 @@ class Precursors:
     error: Floats
 
 
-def precursors(psms: Psms, peptides: Peptides) -> Precursors:
+def precursors(psms: Psms, peptides: Peptidoforms) -> Precursors:
     """The file's calculated m/z is used where it has one."""
     charge = np.where(psms.charge != 0, psms.charge, np.nan)
     observed, calculated = (_plausible(psms, name) for name in ("mz", "calculated_mz"))

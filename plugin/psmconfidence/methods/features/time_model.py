@@ -11,8 +11,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from psmconfidence.methods.features.peptides import Peptides
 from psmconfidence.table.arrays import Bools, Floats, Ints, offsets_of, ranges
+from psmconfidence.table.peptidoforms.model import Peptidoforms
 
 _GUO = {
     "A": 2.0, "C": 2.6, "D": 0.2, "E": 1.1, "F": 8.1, "G": -0.2, "H": -2.1, "I": 7.4, "K": -2.1,
@@ -33,7 +33,7 @@ _REWEIGHTINGS = 5
 _WILD = 2.5  # median residuals, at which a time counts half
 
 
-def described(peptides: Peptides, chosen: Ints, kinds: Ints) -> Floats:
+def described(peptides: Peptidoforms, chosen: Ints, kinds: Ints) -> Floats:
     """One row for each of the distinct `chosen` peptides, counting the modifications `kinds`."""
     lengths, count = peptides.plain.lengths[chosen].astype(np.int64), len(chosen)
     residue = _NUMBER[peptides.plain.data[ranges(peptides.plain.starts[chosen], lengths)]]
@@ -64,7 +64,7 @@ def described(peptides: Peptides, chosen: Ints, kinds: Ints) -> Floats:
     )
 
 
-def _modification_counts(peptides: Peptides, chosen: Ints, kinds: Ints) -> Floats:
+def _modification_counts(peptides: Peptidoforms, chosen: Ints, kinds: Ints) -> Floats:
     found = peptides.modifications
     row, column = np.full(len(peptides.plain), -1), np.full(len(found.kinds), -1)
     row[chosen], column[kinds] = np.arange(len(chosen)), np.arange(len(kinds))
@@ -74,7 +74,7 @@ def _modification_counts(peptides: Peptides, chosen: Ints, kinds: Ints) -> Float
     return counts
 
 
-def common_modifications(peptides: Peptides, chosen: Ints) -> Ints:
+def common_modifications(peptides: Peptidoforms, chosen: Ints) -> Ints:
     found = peptides.modifications
     counts = np.bincount(found.kind[np.isin(found.peptide, chosen)])
     kinds = np.argsort(-counts, kind="stable")[:_MOST_MODIFICATIONS]

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from psmconfidence.methods.features.engine import engine_columns, is_engine_score
-from psmconfidence.methods.features.peptides import Peptides
 from psmconfidence.methods.features.sources.interface import (
     GAP,
     SCORE,
@@ -66,7 +65,7 @@ def hits_of(case: Case) -> Hits:
         case.notes.warn(f"{reason}, so the model starts from {chosen.name} and does not use it.")
         score = np.nan_to_num(chosen.values, nan=np.nanmin(chosen.values))
         search = replace(search, score=score, score_type=kind)
-    return Hits(search, Peptides.of(search.psms), engine, case.settings.spectra, case.notes)
+    return Hits(search, search.psms.peptidoforms, engine, case.settings.spectra, case.notes)
 
 
 def prepare_task(hits: Hits, settings: MethodSettings, all_sources: bool = False) -> Prepared:

@@ -10,9 +10,10 @@ from functools import cache, cached_property
 import numpy as np
 
 from psmconfidence.formats.spectra.scans import Scans
-from psmconfidence.methods.features.peptides import Peptides, water
 from psmconfidence.methods.features.precursor import PROTON
 from psmconfidence.table.arrays import Floats, Ints, offsets_of, ranges
+from psmconfidence.table.peptidoforms.chemistry import WATER
+from psmconfidence.table.peptidoforms.model import Peptidoforms
 
 SERIES = ("b/y", "c/z")
 _HIGHEST_MZ = 16_000.0
@@ -40,7 +41,7 @@ class Batch:
     height: Floats
 
     @staticmethod
-    def of(peptides: Peptides, peptide: Ints, scans: Scans, scan: Ints) -> "Batch":
+    def of(peptides: Peptidoforms, peptide: Ints, scans: Scans, scan: Ints) -> "Batch":
         """The peptides must have a mass."""
         lengths, number = peptides.plain.lengths[peptide].astype(np.int64), np.arange(len(scan))
         running = np.append(
@@ -60,7 +61,7 @@ class Batch:
     def fragments(self, series: str) -> Floats:
         """One row a bond: the N- and the C-terminal ion with one charge, then with two."""
         gained, lost = (formula_mass("NH3"), formula_mass("NH2")) if series == "c/z" else (0, 0)
-        neutral = np.column_stack([self.before + gained, self.after + water() - lost])
+        neutral = np.column_stack([self.before + gained, self.after + WATER - lost])
         return np.hstack([neutral, neutral / 2]) + PROTON
 
     def nearest(self, mz: Floats, hit: Ints) -> tuple[Ints, Floats]:

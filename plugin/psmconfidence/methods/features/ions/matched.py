@@ -11,12 +11,12 @@ from psmconfidence.formats.spectra.scans import Scans, read_scans
 from psmconfidence.methods.features.confident import best_first
 from psmconfidence.methods.features.ions.lookup import Batch, formula_mass
 from psmconfidence.methods.features.ions.tolerance import Tolerance, fit_tolerance
-from psmconfidence.methods.features.peptides import Peptides
 from psmconfidence.methods.features.precursor import ISOTOPE_SPACING
 from psmconfidence.notes import Notes
 from psmconfidence.search.hits import Search
 from psmconfidence.settings import SpectraFiles
 from psmconfidence.table.arrays import Floats, Ints, offsets_of, ranges
+from psmconfidence.table.peptidoforms.model import Peptidoforms
 
 _MOST_PEAKS = 200
 _LOSSES = ("NH3", "H2O", "CO")
@@ -46,7 +46,7 @@ class Ions:
 
 def matched_ions(
     search: Search,
-    peptides: Peptides,
+    peptides: Peptidoforms,
     run: Ints,
     confident: Ints,
     spectra: SpectraFiles,

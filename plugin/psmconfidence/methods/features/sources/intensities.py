@@ -34,7 +34,7 @@ def features(hits: Hits) -> Found:
     sure = hits.confident[ions.bonds[hits.confident] > 0]
     if (count := len(np.unique(hits.family[sure]))) < FEWEST_PEPTIDES:
         raise UnusableSourceError(f"it needs {FEWEST_PEPTIDES} confident peptides and has {count}")
-    key = combine(hits.search.psms.sequence_key[hits.search.rows[sure]], hits.charge[sure])
+    key = combine(hits.search.psms.peptide_key[hits.search.rows[sure]], hits.charge[sure])
     sure = first_of_each(sure, key)
     sure = sure[:: len(sure) // _MOST_TRAINING_HITS + 1]
     fold = (hits.composition % np.uint64(_FOLDS)).astype(np.int64)

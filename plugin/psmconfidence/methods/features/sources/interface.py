@@ -15,13 +15,13 @@ from psmconfidence.formats.spectra.matching import SECONDS, are_times, times
 from psmconfidence.methods.features.confident import confident_hits
 from psmconfidence.methods.features.engine import EngineColumn
 from psmconfidence.methods.features.ions.matched import Ions, matched_ions
-from psmconfidence.methods.features.peptides import Peptides
 from psmconfidence.methods.features.runs import acquisitions, rows_by_run
 from psmconfidence.methods.interface import Times
 from psmconfidence.notes import Notes
 from psmconfidence.search.hits import Search
 from psmconfidence.settings import SpectraFiles
 from psmconfidence.table.arrays import Floats, Ints, Keys
+from psmconfidence.table.peptidoforms.model import Peptidoforms
 
 Columns = dict[str, Floats]
 
@@ -47,7 +47,7 @@ class Hits:
     """The arrays have one entry for each hit of the search."""
 
     search: Search  # with a score of the engine's own
-    peptides: Peptides
+    peptides: Peptidoforms
     engine: list[EngineColumn]
     spectra: SpectraFiles
     notes: Notes

@@ -55,7 +55,7 @@ def elution(hits: Hits, sure: Ints) -> Elution:
     """`sure` are the hits to train on, best first."""
     time, unit = hits.times
     search, run = hits.search, hits.run
-    sequence = search.psms.sequence_key[search.rows]
+    sequence = search.psms.peptide_key[search.rows]
     sure = sure[np.isfinite(time[sure])]
     sure = first_of_each(sure, combine(sequence[sure], run[sure]))
     is_sure = np.isin(np.arange(len(time)), sure)

@@ -1,0 +1,1 @@
+"""Private: what a peptide is, whichever way its file spelt it."""

@@ -1,0 +1,158 @@
+"""Take a column of peptides apart into residues and marks, and put one together again.
+
+NumPy finds the gaps between the residues. Few of them differ, and only those are read in Python.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from psmconfidence.table.arrays import Bools, Ints, offsets_of, ranges, starts_of_runs
+from psmconfidence.table.peptidoforms.chemistry import C_TERM, N_TERM
+from psmconfidence.table.peptidoforms.marks import marks_in
+from psmconfidence.table.peptidoforms.unimod import Site
+from psmconfidence.table.texts import Texts, combine, mix
+
+_BATCH = 50_000  # keeps the scratch arrays, which have an entry a byte, small
+_IS_NO_CAPITAL = bytes(not ord("A") <= code <= ord("Z") for code in range(256))
+_DEPTH_STEP = np.array([(code in b"([") - (code in b")]") for code in range(256)], np.int8)
+_FIRST, _LAST = 256, 512  # added to a residue's character code
+
+
+@dataclass(frozen=True)
+class Written:
+    plain: Texts  # the residues, end to end in their buffer; none of an opaque spelling
+    # One entry a mark. Place 0 is the N-terminus, and the length plus 1 the C-terminus.
+    peptide: Ints
+    place: Ints
+    mark: Ints
+    marks: list[str]
+
+    @staticmethod
+    def of(spellings: Texts, shifts_lack_signs: bool = False) -> "Written":
+        """A number without a sign is a residue's whole mass, unless `shifts_lack_signs`."""
+        batches = [
+            _split(spellings[first : first + _BATCH].compact(), first)
+            for first in range(0, max(len(spellings), 1), _BATCH)
+        ]
+        plain, gaps = (Texts.concatenate([batch[at] for batch in batches]) for at in (0, 1))
+        peptide, place = (np.concatenate([batch[at] for batch in batches]) for at in (2, 3))
+        site = site_codes(plain, peptide, place)
+        _, example, gap = np.unique(
+            combine(gaps.keys(), site), return_index=True, return_inverse=True
+        )
+        read = [
+            marks_in(text, site_of(code), shifts_lack_signs)
+            for text, code in zip(gaps[example].tolist(), site[example].tolist(), strict=True)
+        ]
+        is_read = plain.lengths > 0
+        is_read[peptide[np.array([found is None for found in read], bool)[gap]]] = False
+        pairs = [pair for found in read for pair in found or ()]
+        numbers = {mark: number for number, mark in enumerate(sorted({m for _, m in pairs}))}
+        sizes = np.array([len(found or ()) for found in read], np.int64)
+        counts = sizes[gap] * is_read[peptide]
+        pair = ranges(offsets_of(sizes)[gap], counts)
+        return Written(
+            Texts(plain.data, plain.starts, plain.lengths * is_read).compact(),
+            np.repeat(peptide, counts),
+            np.repeat(place, counts) + np.array([is_past for is_past, _ in pairs], bool)[pair],
+            np.array([numbers[mark] for _, mark in pairs], np.int64)[pair],
+            list(numbers),
+        )
+
+    def adding(self, peptide: Ints, place: Ints, mark: Ints, marks: Sequence[str]) -> "Written":
+        return replace(
+            self,
+            peptide=np.append(self.peptide, peptide),
+            place=np.append(self.place, place),
+            mark=np.append(self.mark, mark + len(self.marks)),
+            marks=[*self.marks, *marks],
+        )
+
+    def by_site(self) -> tuple[Ints, Ints, Ints, list[tuple[Site, list[str]]]]:
+        """Each marked site's peptide, place and kind, in order; then each kind's site and marks."""
+        slot = self.plain.starts[self.peptide] + 2 * self.peptide + self.place
+        order = np.argsort(slot, kind="stable")
+        starts = np.flatnonzero(starts_of_runs(slot[order]))
+        bounds, mark = np.append(starts, len(order)), self.mark[order]
+        peptide, place = self.peptide[order[starts]], self.place[order[starts]]
+        site = site_codes(self.plain, peptide, place)
+        stacks = np.add.reduceat(mix(Texts.of(self.marks).keys())[mark], starts)
+        _, example, kind = np.unique(combine(stacks, site), return_index=True, return_inverse=True)
+        kinds = [
+            (site_of(site[at]), sorted(self.marks[m] for m in mark[bounds[at] : bounds[at + 1]]))
+            for at in example.tolist()
+        ]
+        return peptide, place, kind, kinds
+
+
+def site_codes(plain: Texts, peptide: Ints, place: Ints) -> Ints:
+    """Equal numbers for what `site_of` makes the same Site."""
+    length = plain.lengths[peptide]
+    residue = plain.data[plain.starts[peptide] + place - 1].astype(np.int64)
+    residue += _FIRST * (place == 1) + _LAST * (place == length)
+    return np.where(place == 0, 0, np.where(place > length, 1, residue))
+
+
+def site_of(code: int) -> Site:
+    if code < 2:
+        return Site((N_TERM, C_TERM)[code])
+    return Site(chr(code % _FIRST), bool(code & _FIRST), bool(code & _LAST))
+
+
+def _split(packed: Texts, first: int) -> tuple[Texts, Texts, Ints, Ints]:
+    """The residues, the gaps, and each gap's row and the number of residues before it."""
+    size = int(packed.lengths.sum())
+    others = np.flatnonzero(
+        np.frombuffer(packed.data[:size].tobytes().translate(_IS_NO_CAPITAL), bool)
+    )
+    rows = np.searchsorted(packed.starts, others, side="right") - 1
+    rows = rows[starts_of_runs(rows)]
+    marked = packed[rows].compact()
+    is_residue = residue_bytes(marked)
+    opens = np.zeros(len(is_residue) + 1, bool)
+    opens[offsets_of(marked.lengths)] = True
+    starts = np.flatnonzero(~is_residue & (opens[:-1] | np.roll(is_residue, 1)))
+    ends = np.flatnonzero(~is_residue & (opens[1:] | np.roll(is_residue, -1))) + 1
+    row, before = np.searchsorted(marked.starts, starts, side="right") - 1, offsets_of(is_residue)
+    lengths = np.diff(before[offsets_of(marked.lengths)])
+    return (
+        packed.replace(rows, Texts.packed(marked.data[: len(is_residue)][is_residue], lengths)),
+        Texts(marked.data, starts, ends - starts).compact(),
+        rows[row] + first,
+        before[starts] - before[marked.starts[row]],
+    )
+
+
+def residue_bytes(packed: Texts) -> Bools:
+    """Which bytes of a compact column are capitals outside brackets."""
+    data = packed.data[: packed.lengths.sum()]
+    depth = offsets_of(_DEPTH_STEP[data])
+    inside = depth[1:] > np.repeat(depth[packed.starts], packed.lengths)
+    return ~inside & (data >= ord("A")) & (data <= ord("Z"))
+
+
+def with_labels(plain: Texts, peptide: Ints, place: Ints, labels: Texts, mark: str) -> Texts:
+    """The `mark` sets termini apart: [mod]-PEP-[mod] as in ProForma, or .[mod]PEP.[mod]."""
+    order = np.lexsort((labels.keys(), place, peptide))
+    peptide, place, labels = peptide[order], place[order], labels[order]
+    opens = starts_of_runs(peptide)
+    rows, owner = peptide[opens], np.cumsum(opens) - 1
+    cut = np.minimum(place, plain.lengths[peptide])
+    previous = np.where(opens, 0, np.roll(cut, 1))
+    last_cut = cut[np.roll(opens, -1)]
+    marks, leads = Texts.of(["", mark]), mark == "."
+    parts = [
+        Texts(plain.data, plain.starts[peptide] + previous, cut - previous),
+        marks[((place > cut) | ((place == 0) & leads)).astype(np.int64)],
+        labels,
+        marks[((place == 0) & (not leads)).astype(np.int64)],
+        Texts(plain.data, plain.starts[rows] + last_cut, plain.lengths[rows] - last_cut),
+    ]
+    # Four pieces for each label, and after a peptide's last label the rest of its residues.
+    at, sizes = 4 * np.arange(len(owner)) + owner, 4 * np.bincount(owner) + 1
+    slots = np.concatenate([at, at + 1, at + 2, at + 3, np.cumsum(sizes) - 1])
+    piece = np.empty(len(slots), np.int64)
+    piece[slots] = np.arange(len(slots))
+    return plain.replace(rows, Texts.concatenate(parts)[piece].joined(sizes))
