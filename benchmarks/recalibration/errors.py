@@ -15,7 +15,7 @@ import numpy as np
 
 from benchmarks import reference
 from benchmarks.rescoring.data import SEARCHES, SETTINGS, load_search, print_table
-from psmconfidence.formats.spectra.matching import times
+from psmconfidence.formats.spectra.references import times
 from psmconfidence.recalibration.analysis import Recalibration, recalibrate
 from psmconfidence.recalibration.mass_drift import robust_spread
 from psmconfidence.table.fields import CORRECTED_ERROR

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from psmconfidence.confidence.request import request_for
+from psmconfidence.confidence.spectra import with_their_spectra
 from psmconfidence.formats.registry import read_document
 from psmconfidence.methods.interface import Case
 from psmconfidence.notes import Notes
@@ -43,7 +44,10 @@ def name_of(file: str) -> str:
 
 def case_of(search: Search, *spectra: Path, method: str = "rescore") -> Case:
     files = SpectraFiles([str(path) for path in spectra])
-    return Case(search, replace(SETTINGS, method=method, spectra=files), Notes())
+    settings = replace(SETTINGS, method=method, spectra=files)
+    if spectra:
+        search = replace(search, psms=with_their_spectra([search.psms], 1, settings))
+    return Case(search, settings, Notes())
 
 
 def load_search(path: Path) -> Search:

@@ -6,6 +6,7 @@ to import for --help.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 GROUPINGS = ("run", "charge", "length", "modification", "protein")
 PROTEIN_RANKINGS = ("combined", "best_peptide", "peptide_count", "file")
@@ -41,6 +42,8 @@ class SpectraFiles:
 
     paths: Sequence[str] = ()
     progress: Callable[[str, float], None] | None = field(default=None, compare=False)
+    # The last file's Scans with their peaks, left for the method so that it is read only once.
+    kept: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)

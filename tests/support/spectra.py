@@ -1,11 +1,14 @@
 """Give a simulated search times and peaks, with the chemistry of pyteomics."""
 
 import base64
+import re
 import zlib
 from dataclasses import replace
 
 import numpy as np
 from pyteomics import achrom, mass
+
+NO_PEAKS = np.zeros(0), np.zeros(0)
 
 
 def with_times(spectra, seed=0):
@@ -47,11 +50,32 @@ def write_mgf(path, spectra, peaks, head="TITLE=scan={scan}\nRTINSECONDS={time}"
     return path
 
 
+def term(accession, value="", more=""):
+    return (
+        ""
+        if value is None
+        else f'<cvParam cvRef="MS" accession="MS:{accession}" value="{value}" {more}/>'
+    )
+
+
+def precursor(ion, target=None, below=None, above=None, charge=None):
+    window = term(1000827, target) + term(1000828, below) + term(1000829, above)
+    selected = f"<selectedIon>{term(1000744, ion)}{term(1000041, charge)}</selectedIon>"
+    return (
+        f"<precursor><isolationWindow>{window}</isolationWindow>"
+        f"<selectedIonList>{selected if ion else ''}</selectedIonList></precursor>"
+    )
+
+
+def with_precursors(path, precursors):
+    """Replace each spectrum's in an mzML."""
+    each = iter(precursors)
+    path.write_text(re.sub("<precursor>.*?</precursor>", lambda _: next(each), path.read_text()))
+    return path
+
+
 def write_mzml(path, spectra, peaks):
     """With times in minutes, and the arrays' terms in a shared group."""
-
-    def term(accession, value="", more=""):
-        return f'<cvParam cvRef="MS" accession="MS:{accession}" value="{value}" {more}/>'
 
     def array(accession, values):
         return (

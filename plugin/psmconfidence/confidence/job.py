@@ -6,7 +6,12 @@ from typing import Any
 
 from psmconfidence.confidence.analysis import Analysis, analyse
 from psmconfidence.confidence.request import request_for
-from psmconfidence.confidence.spectra import with_spectra
+from psmconfidence.confidence.spectra import (
+    completed,
+    warn_of_lacking_spectra,
+    with_scan_numbers,
+    with_spectra,
+)
 from psmconfidence.confidence.summary import summarise
 from psmconfidence.formats.document import Annotation, Document
 from psmconfidence.formats.documents import READ_UNTIL, Progress, read_documents
@@ -32,9 +37,14 @@ def run_job(
     with files.staged() as outputs, Checks(settings.threads) as checks:
         settings = with_spectra(settings, files.spectra, progress)
         request = replace(files.request(request_for(settings)), checks=checks)
+        request = with_scan_numbers(request) if files.spectra else request
         documents = read_documents([*files.inputs, *files.decoy_inputs], request, progress)
+        if files.spectra:
+            documents = completed(documents, len(files.inputs), settings)
         progress("estimating", READ_UNTIL)
         analysis = _analyse(documents, len(files.inputs), settings)
+        if files.spectra:
+            warn_of_lacking_spectra(analysis.psms, settings, analysis.notes)
         results, annotation = analysis.results, annotation_from(analysis, record)
         own = documents[: len(files.inputs)]
         write_hits(files, own, results, annotation, outputs, progress, analysis.notes)

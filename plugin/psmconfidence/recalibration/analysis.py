@@ -7,10 +7,10 @@ import numpy as np
 
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.fdr.qvalues import decoy_q_values
-from psmconfidence.formats.spectra.matching import matched_scans, spectra_files, times
+from psmconfidence.formats.spectra.matching import matched_scans, spectra_files
+from psmconfidence.formats.spectra.references import times
 from psmconfidence.formats.spectra.scans import read_scans
 from psmconfidence.methods.curve.step import fit_search
-from psmconfidence.methods.features.peptides import Peptides
 from psmconfidence.methods.features.precursor import precursors
 from psmconfidence.notes import Notes
 from psmconfidence.recalibration.mass_drift import (
@@ -70,7 +70,7 @@ def recalibrate(
     groups = score_groups(psms, settings, notes)
     decoys = find_decoys(psms, settings, notes)
     label = decoys.label
-    peptides = Peptides.of(psms)
+    peptides = psms.peptidoforms
     found = precursors(psms, peptides)
     if lacking := int(np.isnan(found.error).sum()):
         cause = (

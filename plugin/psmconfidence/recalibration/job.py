@@ -16,7 +16,7 @@ from psmconfidence.formats.documents import (
     write_documents,
 )
 from psmconfidence.formats.outputs import Outputs
-from psmconfidence.formats.spectra.matching import SCAN_NUMBER
+from psmconfidence.formats.spectra.references import SCAN_NUMBER
 from psmconfidence.formats.summary import as_json
 from psmconfidence.formats.tables.hits import HitColumns, write_table
 from psmconfidence.recalibration.analysis import Recalibration, RunFit, recalibrate

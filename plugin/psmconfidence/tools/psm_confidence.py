@@ -29,8 +29,8 @@ PARAMETERS = (
     Parameter(
         "in_spectra",
         "input-file",
-        "For -method rescore: the spectra, one mzML or MGF for each run. They are matched to runs"
-        " by file name, or else taken in order.",
+        "The spectra, one mzML or MGF for each run, matched to runs by file name or else in order."
+        " They supply missing times and precursors, and -method rescore uses their peaks.",
         is_list=True,
         formats=("mzML", "mgf"),
     ),

@@ -7,7 +7,8 @@ import pytest
 from psmconfidence.confidence.request import request_for
 from psmconfidence.errors import InputCorruptError, UnsuitableDataError
 from psmconfidence.formats.registry import read_document
-from psmconfidence.formats.spectra.matching import matched_scans, times
+from psmconfidence.formats.spectra.matching import matched_scans
+from psmconfidence.formats.spectra.references import times
 from psmconfidence.formats.spectra.scans import read_scans
 from psmconfidence.settings import Settings
 from support.precursors import simulate, write
@@ -105,7 +106,7 @@ def test_a_profile_becomes_its_peaks(tmp_path):
         ("x.mgf", lambda _: "a,b\n1,2\n", "is not MGF"),
         ("x.mzML", lambda text: text[:-500], "truncated"),
         ("x.mzML", lambda text: text.replace("<binary>eJ", "<binary>AA"), "cannot be decoded"),
-        ("x.mzML", lambda t: t.replace('1000574"', '1003780" name="zstd"'), "compression"),
+        ("x.mzML", lambda t: t.replace('1000574"', '1003088"'), "compression"),
         ("x.mzML", lambda text: '<!DOCTYPE x [<!ENTITY a "b">]>' + text, "DOCTYPE"),
     ],
 )

@@ -5,6 +5,7 @@ import pytest
 from pyteomics import mass
 
 from psmconfidence.confidence.request import request_for
+from psmconfidence.confidence.spectra import with_their_spectra
 from psmconfidence.formats.registry import read_document
 from psmconfidence.methods.features.sources import fragments, intensities, retention
 from psmconfidence.methods.features.sources.registry import SOURCES
@@ -29,6 +30,7 @@ def hits_from(folder, spectra=SEARCH, peaks=PEAKS):
     psms, notes = read_document(str(write(folder, spectra)), request_for(SETTINGS)).psms, Notes()
     group, label = score_groups(psms, SETTINGS, notes)[0], find_decoys(psms, SETTINGS, notes).label
     files = SpectraFiles([str(write_mgf(folder / "in.mgf", spectra, peaks))])
+    psms = with_their_spectra([psms], 1, replace(SETTINGS, spectra=files))
     search = prepare(psms, group, label, None, notes)[0]
     return hits_of(Case(search, replace(SETTINGS, spectra=files), notes))
 

@@ -59,7 +59,8 @@ def test_neither_format_nor_order_nor_threads_matter(tmp_path):
     root.getroottree().write(path)
     mgf = write_mgf(tmp_path / "in.mgf", SEARCH[:900], [(m[::-1], h[::-1]) for m, h in PEAKS[:900]])
     turned = rescored(path, tmp_path, "-in_spectra", mgf, "-threads", 3, name="turned")
-    assert sorted(map(str, turned.results)) == sorted(map(str, done.results))
+    one, other = ([row | {"spectra_file": ""} for row in own.results] for own in (done, turned))
+    assert sorted(map(str, one)) == sorted(map(str, other))
 
 
 def test_useless_times_change_nothing(tmp_path):
@@ -138,7 +139,7 @@ def test_nothing_is_accepted_from_a_blank_run(tmp_path):
         ("other peaks", 11, "x.mgf: its peaks fit the best peptides"),
         ("a stray second file", 11, "y.mgf: holds only"),
         ("absent", 1, "x.mgf: no such file"),
-        ("another method", 6, "-method decoy does not use -in_spectra"),
+        ("other precursors, and another method", 11, "x.mgf: holds only"),
     ],
 )
 def test_wrong_spectra_get_one_message_and_no_output(tmp_path, capfd, fault, code, message):

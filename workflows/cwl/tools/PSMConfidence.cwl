@@ -51,8 +51,9 @@ inputs:
     - 'null'
     - type: array
       items: File
-    doc: 'For -method rescore: the spectra, one mzML or MGF for each run. They are matched to runs
-      by file name, or else taken in order. (formats: mzML, mgf)'
+    doc: 'The spectra, one mzML or MGF for each run, matched to runs by file name or else in order.
+      They supply missing times and precursors, and -method rescore uses their peaks. (formats: mzML,
+      mgf)'
     inputBinding:
       prefix: -in_spectra
   out_tsv:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from psmconfidence.formats.spectra.precursors import Precursors
 from psmconfidence.table.arrays import Bools, Floats
 
 
@@ -14,7 +15,8 @@ class Spectra:
     scan: Floats  # where it is stated apart from the id
     level: Floats
     time: Floats  # seconds
-    precursor_mz: Floats
+    precursor_mz: Floats  # the first
+    precursors: Precursors
     ion_current: Floats
     is_profile: Bools
     peaks: Callable[[int], tuple[Floats, Floats]]  # decodes m/z and intensity of one of them

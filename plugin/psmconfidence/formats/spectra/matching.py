@@ -1,62 +1,33 @@
-"""Find each run's file of spectra, and each hit's spectrum and time."""
+"""Find each run's file of spectra, and each hit's spectrum."""
 
-import re
 from collections.abc import Iterator, Sequence
 from pathlib import PureWindowsPath
 
 import numpy as np
 
 from psmconfidence.errors import BadParameterError, UnsuitableDataError
+from psmconfidence.formats.spectra.precursors import ISOTOPES_APART
+from psmconfidence.formats.spectra.references import (
+    SECONDS,  # noqa: F401
+    are_times,
+    detail,
+    expected_mz,
+    indices,
+    own_scan_numbers,
+    scan_numbers,
+    stated_mz,
+    times,  # noqa: F401
+)
 from psmconfidence.formats.spectra.scans import Scans
-from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.arrays import Bools, Floats, Ints
 from psmconfidence.table.psms import Psms, Run
 from psmconfidence.table.texts import Texts, find
 
-SCAN_NUMBER = "MS:1001115"
-SECONDS = "retention time (s)"
-# The second form is the title that most converters write: run.first.last.charge.
-_SCAN = re.compile(r"\b(?:scan|scanId|spectrum|cycle)=(\d{1,12})\b|\.(\d{1,12})\.\d+\.\d{0,2}\b")
-_INDEX = re.compile(r"(?:^|\b(?:index|query)=)(\d{1,12})\b")
 _SAME_TIME, _VERY_SAME_TIME = 1.0, 0.1  # seconds
-_SAME_PRECURSOR = 3.5  # in m/z; an engine may have moved it to another isotope
 _VERY_SAME_PRECURSOR = 0.02
 _LEAST_OWN_SHARE = 0.05
+_LEAST_SHARE_OF_ONE_SHIFT = 0.2  # another run's spectra give about 0.05
 _PAST_ANY_MZ = 1e6
-
-
-def _numbers(pattern: re.Pattern[str], texts: Sequence[str]) -> Floats:
-    found = map(pattern.search, texts)
-    return np.array([float(match[match.lastindex or 0]) if match else np.nan for match in found])
-
-
-def _in_references(pattern: re.Pattern[str], psms: Psms, rows: Ints) -> Floats:
-    references, which = psms.spectrum_reference[psms.spectrum[rows]].distinct()
-    return _numbers(pattern, references)[which]
-
-
-def scan_numbers(psms: Psms, rows: Ints) -> Floats:
-    stated = psms.columns[SCAN_NUMBER][rows] if SCAN_NUMBER in psms.columns else np.nan
-    return np.where(np.isfinite(stated), stated, _in_references(_SCAN, psms, rows))
-
-
-def _detail(psms: Psms, name: str, rows: Ints) -> Floats:
-    values = psms.details[name][rows] if name in psms.details else np.full(len(rows), np.nan)
-    return np.where(np.abs(values) < 1e12, values, np.nan)
-
-
-def are_times(values: Floats) -> bool:
-    """Some files write 0 or -1 throughout for an unknown time."""
-    known = values[np.isfinite(values)]
-    return len(known) > len(values) / 2 and bool(np.ptp(known) > 0)
-
-
-def times(psms: Psms, rows: Ints) -> tuple[Floats, str]:
-    """For the hits of one run, with the unit. Scans are numbered in time, so they can stand in."""
-    if are_times(seconds := _detail(psms, "rt", rows)):
-        return seconds, SECONDS
-    if are_times(scans := scan_numbers(psms, rows)):
-        return scans, "scan number"
-    return _in_references(_INDEX, psms, rows), "spectrum index"
 
 
 def spectra_files(runs: Sequence[Run], paths: Sequence[str]) -> list[str | None]:
@@ -83,62 +54,95 @@ def _stem(path: str) -> str:
     return PureWindowsPath(path.lower().removesuffix(".gz")).stem
 
 
-def _precursors(psms: Psms, rows: Ints) -> Floats:
-    mz = _detail(psms, "mz", rows)
-    return np.where(mz > 0, mz, _detail(psms, "calculated_mz", rows))
-
-
 def _ways(psms: Psms, rows: Ints, scans: Scans) -> Iterator[Ints]:
-    """Each hit's entry in `scans`, or -1: by id, scan number, index and time."""
+    """Each hit's entry in `scans`, or -1: by id or title, scan number, index and time."""
     references = psms.spectrum_reference[psms.spectrum[rows]]
     by_id = find(references.keys(), Texts.of(scans.native_id).keys())
     yield np.where(references.lengths > 0, by_id, -1)
-    number, index = scan_numbers(psms, rows), _in_references(_INDEX, psms, rows)
-    own_number = np.where(np.isnan(scans.scan), _numbers(_SCAN, scans.native_id), scans.scan)
+    number, index = scan_numbers(psms, rows), indices(psms, rows)
+    own_number = np.where(np.isnan(scans.scan), own_scan_numbers(scans.native_id), scans.scan)
     place = scans.index.astype(float)
     yield _nearest(number, own_number, 0)
     yield _nearest(index, place, 0)
     yield _nearest(np.where(np.isnan(index), number, index) - 1, place, 0)
     yield _nearest(index, own_number, 0)
-    yield _by_time(_detail(psms, "rt", rows), _precursors(psms, rows), scans)
+    yield _nearest(number, place, 0)
+    yield _by_time(detail(psms, "rt", rows), stated_mz(psms, rows), scans)
 
 
-def own_scans(psms: Psms, rows: Ints, scans: Scans) -> Ints:
+def _distances(
+    psms: Psms, rows: Ints, scans: Scans, found: Ints, mass: Floats | None
+) -> tuple[Floats, Floats]:
+    """In m/z, from the nearest precursor and from the nearest window."""
+    unknown = np.full(len(rows), np.nan)
+    charge = np.nan if psms.charge[rows].all() else scans.precursors.ion(found, unknown)[1]
+    mz = expected_mz(psms, rows, unknown if mass is None else mass, charge)
+    return scans.precursors.distances(found, mz)
+
+
+def own_scans(psms: Psms, rows: Ints, scans: Scans, mass: Floats | None = None) -> Ints:
     """As matched_scans, where most hits may be of other files. Precursor and time must agree."""
-    mz, time, match = _precursors(psms, rows), _detail(psms, "rt", rows), np.full(len(rows), -1)
+    time, match = detail(psms, "rt", rows), np.full(len(rows), -1)
     for found in _ways(psms, rows, scans):
-        agrees = np.abs(scans.precursor_mz[found] - mz) <= _VERY_SAME_PRECURSOR
-        agrees &= ~(np.abs(scans.time[found] - time) > _VERY_SAME_TIME)
+        apart, outside = _distances(psms, rows, scans, found, mass)
+        delay = np.where(time > 0, np.abs(scans.time[found] - time), np.nan)
+        agrees = (apart <= _VERY_SAME_PRECURSOR) & ~(delay > _VERY_SAME_TIME)
+        agrees |= (outside == 0) & (delay <= _VERY_SAME_TIME)
         match = np.where((match < 0) & agrees, found, match)
-    if (count := int((match >= 0).sum())) < _LEAST_OWN_SHARE * min(len(rows), len(scans.time)):
+    spectra = len(np.unique(psms.spectrum[rows]))
+    if (count := len(np.unique(match[match >= 0]))) < _LEAST_OWN_SHARE * min(
+        spectra, len(scans.time)
+    ):
         raise _foreign(scans, f"{count}", psms.files_of(rows))
     return match
 
 
-def matched_scans(psms: Psms, rows: Ints, scans: Scans) -> Ints:
-    """For the hits of one run: each one's entry in `scans`, or -1.
+def matched_scans(psms: Psms, rows: Ints, scans: Scans, mass: Floats | None = None) -> Ints:
+    """For the hits of one run: each one's entry in `scans`, or -1. `mass` is of their peptides.
 
     Every run of an instrument has the same ids, and engines count from 0 or from 1. So the
-    precursors decide which way of matching holds, and whether any does.
+    precursors decide which way of matching holds, and whether any does. Runs may share their
+    isolation windows too, so where the precursors are not the very same, the times must agree.
     """
-    mz = _precursors(psms, rows)
+    is_stated, time = stated_mz(psms, rows) > 0, detail(psms, "rt", rows)
     holding = []
     for found in _ways(psms, rows, scans):
-        apart = np.abs(scans.precursor_mz[found] - mz)
-        agrees = (found >= 0) & ~(apart > _SAME_PRECURSOR)
-        if agrees.sum() > (found >= 0).sum() / 2:
-            # In a file sorted by mass, the neighbour's precursor is close too.
-            very_same = np.mean(apart[agrees] <= _VERY_SAME_PRECURSOR)
-            if agrees.all() and very_same >= 0.5:
-                return found
-            holding.append((very_same < 0.5, np.where(agrees, found, -1)))
+        apart, outside = _distances(psms, rows, scans, found, mass)
+        # A peptide's mass cannot speak against one spectrum: it may lack a fixed modification.
+        agrees = (found >= 0) & ~(is_stated & (outside > ISOTOPES_APART))
+        if agrees.sum() <= (found >= 0).sum() / 2:
+            continue
+        # In a file sorted by mass, the neighbour's precursor is close too.
+        is_exact = np.mean(apart[agrees] <= _VERY_SAME_PRECURSOR) >= 0.5
+        if is_exact and agrees.all():
+            return found
+        if is_exact or (
+            _share_a_shift(outside[agrees], psms.charge[rows][agrees])
+            and not _are_other_times(time, scans.time[found], agrees)
+        ):
+            is_inside = np.mean(outside[agrees] == 0) >= 0.5
+            holding.append((not is_exact, not is_inside, np.where(agrees, found, -1)))
     match = np.full(len(rows), -1)
-    for _, found in sorted(holding, key=lambda way: way[0]):
-        if np.mean(found >= 0) > np.mean(match >= 0):
+    for is_loose, _, found in sorted(holding, key=lambda way: (way[0], way[0] and way[1])):
+        if np.mean(found >= 0) > (share := np.mean(match >= 0)) and not (is_loose and share >= 0.5):
             match = np.where(match >= 0, match, found)
     if (share := np.mean(match >= 0)) < 0.5:
         raise _foreign(scans, f"{share:.0%}", psms.files_of(rows))
     return match
+
+
+def _share_a_shift(outside: Floats, charge: Ints) -> bool:
+    """Peptides miss their own precursors by nothing or by a label, and others by any mass."""
+    shifts = np.sort((outside * np.abs(charge).clip(min=1))[np.isfinite(outside)])
+    alike = np.searchsorted(shifts, shifts + 2 * ISOTOPES_APART) - np.arange(len(shifts))
+    return bool(alike.max(initial=0) >= _LEAST_SHARE_OF_ONE_SHIFT * len(shifts))
+
+
+def _are_other_times(stated: Floats, measured: Floats, chosen: Bools) -> bool:
+    """A table may give minutes without saying so."""
+    known = chosen & (stated > 0) & (measured > 0)
+    delays = (np.abs(stated[known] * unit - measured[known]) for unit in (1, 60))
+    return are_times(stated[known]) and all(np.median(own) > _SAME_TIME for own in delays)
 
 
 def _foreign(scans: Scans, amount: str, searched: str) -> UnsuitableDataError:

@@ -10,6 +10,7 @@ import numpy as np
 from psmconfidence.errors import InputCorruptError
 from psmconfidence.formats.source import Progress, Source
 from psmconfidence.formats.spectra.interface import Spectra
+from psmconfidence.formats.spectra.precursors import Precursors
 from psmconfidence.table.arrays import Floats
 
 _BEGIN, _END = b"BEGIN IONS", b"END IONS"
@@ -20,6 +21,7 @@ _PEAK = re.compile(rb"\n[ \t]*([\d.]\S*)[ \t]*(\S*)")
 _TWO_COLUMNS = re.compile(rb"(?:\n++\S++[ \t]++\S++[ \t]*+)*+\n*+")
 _NUMBERED = (b"SCANS", b"RTINSECONDS", b"PEPMASS")
 _NUMBER = re.compile(rb"\s*(\d+\.?\d*(?:[eE][-+]?\d+)?)")
+_ONE_CHARGE = re.compile(rb"\s*[-+]?(\d{1,3})[-+]?\s*")
 
 
 def is_mgf(source: Source) -> bool:
@@ -43,7 +45,7 @@ def read_mgf(source: Source, progress: Progress = None) -> Iterator[Spectra]:
 
 
 def _spectra(records: list[bytes], first: int, path: str) -> Spectra:
-    titles, numbers, bodies = [], [], []
+    titles, numbers, bodies, ions = [], [], [], []
     for number, record in enumerate(records, first):
         if record.count(_BEGIN) != 1:
             raise InputCorruptError(f"{path}: spectrum {number} lacks its BEGIN IONS or END IONS")
@@ -51,7 +53,13 @@ def _spectra(records: list[bytes], first: int, path: str) -> Spectra:
         cut = peak.start() if (peak := _FIRST_PEAK.search(record)) else len(record)
         bodies.append(record[cut:])
         head = record if b"=" in bodies[-1] else record[:cut]
-        fields = {name.strip().upper(): value for name, value in _FIELD.findall(head)}
+        lines = [(name.strip().upper(), value) for name, value in _FIELD.findall(head)]
+        fields = dict(lines)
+        ions += [
+            (number - first, *_ion(value, fields.get(b"CHARGE", b"")))
+            for name, value in lines
+            if name == b"PEPMASS"
+        ]
         titles.append(fields.get(b"TITLE", b"").strip().decode(errors="replace"))
         stated = (_NUMBER.match(fields.get(name, b"")) for name in _NUMBERED)
         numbers.append([float(found[1]) if found else nan for found in stated])
@@ -67,7 +75,20 @@ def _spectra(records: list[bytes], first: int, path: str) -> Spectra:
 
     scan, time, mz = np.array(numbers).T
     level, current, is_profile = (np.full(len(records), value) for value in (2.0, nan, False))
-    return Spectra(titles, scan, level, time, np.where(mz > 0, mz, nan), current, is_profile, peaks)
+    spectrum, ion_mz, charge = np.array(ions, float).reshape(-1, 3).T
+    precursors = Precursors.of_ions(spectrum.astype(np.int64), ion_mz, charge)
+    mz = np.where(mz > 0, mz, nan)
+    return Spectra(titles, scan, level, time, mz, precursors, current, is_profile, peaks)
+
+
+def _ion(pepmass: bytes, charge: bytes) -> tuple[float, float]:
+    """A spectrum may have several PEPMASS lines, each with an intensity and a charge."""
+    mz, stated = (
+        _NUMBER.match(pepmass),
+        _ONE_CHARGE.fullmatch(b" ".join(pepmass.split()[2:]) or charge),
+    )
+    sign = -1 if stated and b"-" in stated[0] else 1
+    return float(mz[1]) if mz else nan, sign * float(stated[1]) if stated else nan
 
 
 def _peak_table(body: bytes) -> Floats:

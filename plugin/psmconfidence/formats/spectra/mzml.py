@@ -5,6 +5,7 @@ asked for, and leaves the terminal to the progress bar.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -13,6 +14,7 @@ from psmconfidence.errors import InputCorruptError
 from psmconfidence.formats.source import Progress, Source
 from psmconfidence.formats.spectra.binary import ENCODING_TERMS, Encoding
 from psmconfidence.formats.spectra.interface import Spectra
+from psmconfidence.formats.spectra.precursors import ISOTOPES_APART, Precursors
 from psmconfidence.formats.xml.blocks import read_blocks
 from psmconfidence.formats.xml.elements import Elements, Tags
 from psmconfidence.formats.xml.tokens import MalformedError
@@ -24,7 +26,8 @@ Groups = dict[str, dict[str, str]]  # the values of each shared group of terms, 
 
 _LEVEL, _SURVEY, _PROFILE = "MS:1000511", "MS:1000579", "MS:1000128"
 _TIME, _ION_CURRENT = "MS:1000016", "MS:1000285"
-_PRECURSOR = ("MS:1000744", "MS:1000040", "MS:1000827")  # the selected ion, else the window
+_ION, _OLD_ION, _CHARGE = "MS:1000744", "MS:1000040", "MS:1000041"
+_TARGET, _OFFSETS = "MS:1000827", ("MS:1000828", "MS:1000829")  # below and above
 _ARRAYS = ("MS:1000514", "MS:1000515")  # m/z, intensity
 _MINUTES = {"unitAccession": ("UO:0000031", "MS:1000038"), "unitName": ("minute",)}
 
@@ -114,13 +117,33 @@ def _spectra(tags: Tags, groups: Groups, path: str) -> Spectra:
     units = [np.isin(stated.text(name).tolist(), minutes) for name, minutes in _MINUTES.items()]
     time[owners[np.any(units, axis=0)]] *= 60
     mz = np.full(len(elements), np.nan)
-    for stated_mz in map(terms.number, _PRECURSOR[::-1]):
+    for stated_mz in map(terms.number, (_TARGET, _OLD_ION, _ION)):
         mz = np.where(stated_mz > 0, stated_mz, mz)
     level = terms.number(_LEVEL)
     level = np.where(np.isnan(level), np.where(terms.has(_SURVEY) | np.isnan(mz), 1, 2), level)
     scan, current = np.full(len(elements), np.nan), terms.number(_ION_CURRENT)
-    peaks = _decoder(elements, groups, names, path)
-    return Spectra(names, scan, level, time, mz, current, terms.has(_PROFILE), peaks)
+    decoder = cache(lambda: _decoder(elements, groups, names, path))
+    precursors, is_profile = _precursors(elements, groups), terms.has(_PROFILE)
+    return Spectra(
+        names, scan, level, time, mz, precursors, current, is_profile, lambda row: decoder()(row)
+    )
+
+
+def _precursors(spectra: Elements, groups: Groups) -> Precursors:
+    precursors, spectrum = _within(spectra.tags["precursor"], spectra)
+    selected, owner = _within(spectra.tags["selectedIon"], precursors)
+    terms = _Terms(selected, groups)
+    mz = np.where((mz := terms.number(_ION)) > 0, mz, terms.number(_OLD_ION))
+    ions = Precursors.of_ions(spectrum[owner], mz, terms.number(_CHARGE))
+
+    terms = _Terms(precursors, groups)
+    target = np.where((target := terms.number(_TARGET)) > 0, target, terms.number(_ION))
+    below, above = (np.abs(np.nan_to_num(terms.number(name))) for name in _OFFSETS)
+    no_charge, never = np.full(len(target), np.nan), np.zeros(len(target), bool)
+    windows = Precursors(spectrum, target, target - below, target + above, no_charge, never)
+    # Converters repeat the target of a wide window as its selected ion.
+    is_centre = (below + above > 2 * ISOTOPES_APART)[owner] & (np.abs(mz - target[owner]) < 1e-3)
+    return Precursors.joined([replace(ions, is_measured=~is_centre), windows])
 
 
 def _decoder(
@@ -141,10 +164,13 @@ def _decoder(
         chosen = terms.has(kind)[array]
         table[spectrum[array[chosen]], column] = np.column_stack(places)[chosen]
     rows, text = table.tolist(), tags.raw.data
+    counts = spectra.text("defaultArrayLength").numbers().tolist()
 
     def peaks(row: int) -> tuple[Floats, Floats]:
         try:
-            mz, intensity = [encodings[code].decode(text[a:b]) for a, b, code in rows[row]]
+            mz, intensity = [
+                encodings[code].decode(text[a:b], counts[row]) for a, b, code in rows[row]
+            ]
             if len(mz) != len(intensity):
                 raise ValueError(f"{len(mz)} m/z values but {len(intensity)} intensities")
         except ValueError as error:

@@ -1,7 +1,7 @@
 """The fragment spectra of one file, as columns. The file is streamed, and few peaks are kept."""
 
 from array import array
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from psmconfidence.formats.source import Progress, Source
 from psmconfidence.formats.spectra.interface import Spectra
 from psmconfidence.formats.spectra.mgf import is_mgf, read_mgf
 from psmconfidence.formats.spectra.mzml import read_mzml
+from psmconfidence.formats.spectra.precursors import Precursors
 from psmconfidence.table.arrays import Floats, Ints, offsets_of
 
+MOST_PEAKS = 200  # of a spectrum, for rescoring
 _LARGEST = 1e30  # fits 32 bits
 
 
@@ -20,11 +22,13 @@ class Scans:
     """One entry a fragment spectrum."""
 
     path: str
-    native_id: list[str]
+    is_mgf: bool
+    native_id: list[str]  # an MGF's title
     scan: Floats  # NaN unless it is stated apart from the id
     index: Ints  # among all spectra of the file, from 0
     time: Floats  # seconds
-    precursor_mz: Floats
+    precursor_mz: Floats  # the first
+    precursors: Precursors
     ion_current: Floats  # of the survey scan before it, or its own if the file has none
     peak_offsets: Ints  # with the total at the end
     # One entry a peak, in the file's order. An absurd value is 0.
@@ -32,16 +36,23 @@ class Scans:
     intensity: Floats
 
 
-def read_scans(path: str, most_peaks: int = 0, progress: Progress = None) -> Scans:
-    """With `most_peaks`, that many of each spectrum's highest peaks, and only stated currents."""
+def read_scans(
+    path: str, most_peaks: int = 0, progress: Progress = None, sums_currents: bool = True
+) -> Scans:
+    """With `most_peaks`, that many of each spectrum's highest peaks, and only stated currents.
+
+    With neither that nor `sums_currents`, no peak is decoded.
+    """
     source = Source.open(path)
-    native_ids, columns, mzs, heights = [], [np.zeros((6, 0))], array("f"), array("f")
+    from_mgf, precursors = _wants_mgf(source), []
+    native_ids: list[str] = []
+    columns, mzs, heights = [np.zeros((6, 0))], array("f"), array("f")
     with np.errstate(all="ignore"):
-        for part in (read_mgf if _wants_mgf(source) else read_mzml)(source, progress):
+        for part in (read_mgf if from_mgf else read_mzml)(source, progress):
             currents, counts = part.ion_current, np.zeros(len(part.level))
             if not most_peaks:
                 # A stated current is better: it includes peaks that a converter has dropped.
-                for row in np.flatnonzero(np.isnan(currents)).tolist():
+                for row in np.flatnonzero(np.isnan(currents) & sums_currents).tolist():
                     currents[row] = part.peaks(row)[1].sum()
             elif rows := np.flatnonzero(part.level > 1).tolist():
                 found = [_highest_peaks(part, row, most_peaks) for row in rows]
@@ -50,6 +61,8 @@ def read_scans(path: str, most_peaks: int = 0, progress: Progress = None) -> Sca
                     joined = np.concatenate(values, dtype=np.float32)
                     joined[~((joined > 0) & (joined < _LARGEST))] = 0
                     kept.frombytes(joined.tobytes())
+            own = part.precursors
+            precursors.append(replace(own, spectrum=own.spectrum + len(native_ids)))
             native_ids += part.native_id
             columns.append(
                 np.array([part.level, part.scan, part.time, part.precursor_mz, currents, counts])
@@ -65,11 +78,13 @@ def read_scans(path: str, most_peaks: int = 0, progress: Progress = None) -> Sca
         measured_in = surveys[before.clip(min=0)]
     return Scans(
         path,
+        from_mgf,
         [native_ids[row] for row in fragments],
         scan[fragments],
         fragments,
         np.where(np.abs(time) < _LARGEST, time, np.nan)[fragments],
         np.where(np.abs(precursor_mz) < _LARGEST, precursor_mz, np.nan)[fragments],
+        Precursors.joined(precursors).of_spectra(fragments),
         currents[measured_in],
         offsets_of(counts[fragments].astype(np.int64)),
         np.frombuffer(mzs, np.float32),
