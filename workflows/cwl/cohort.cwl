@@ -12,7 +12,7 @@ inputs:
     doc: One search result for each run. Their names must differ.
   spectra:
     type: ["null", {type: array, items: ["null", File]}]
-    doc: For the method rescore, one mzML, MGF or null for each run, in the same order.
+    doc: One mzML, MGF or null for each run, in the same order.
   method: string?
   psm_fdr: double?
   protein_fdr: double?

@@ -58,18 +58,23 @@ def with_their_spectra(tables: list[Psms], target_count: int, settings: Settings
     )
     masses = None if (details["mz"] > 0).all() else whole.peptidoforms.masses()[whole.peptide]
     acquisition = _acquisitions(whole, tables, target_count, settings)
-    measured = np.unique(acquisition[whole.run])
+    owner = acquisition[whole.run]
+    # A run without hits may be given its file, or be left out.
+    runs = np.unique(acquisition if len(set(acquisition)) <= len(paths) else owner)
     # A merged search may no longer say which of its spectra came from which file.
-    is_merged = len(paths) > len(measured) == 1
-    named = [] if is_merged else spectra_files([whole.runs[run] for run in measured], paths)
+    is_merged = len(paths) > len(runs) == 1
+    named = [] if is_merged else spectra_files([whole.runs[run] for run in runs], paths)
     for path in dict.fromkeys(paths):
+        its_runs = runs if is_merged else runs[[own == path for own in named]]
+        if not len(its_runs := np.intersect1d(its_runs, owner)):
+            continue
         keeps_peaks = METHODS[settings.method].uses_spectra and path == paths[-1]
         report = partial(_report, settings.spectra, path)
         scans = read_scans(path, MOST_PEAKS * keeps_peaks, report, sums_currents=False)
         if keeps_peaks:
             settings.spectra.kept[path] = scans
-        for run in measured if is_merged else measured[[own == path for own in named]]:
-            rows = np.flatnonzero(acquisition[whole.run] == run)
+        for run in its_runs:
+            rows = np.flatnonzero(owner == run)
             mass = blank[rows] if masses is None else masses[rows]
             scan = (own_scans if is_merged else matched_scans)(whole, rows, scans, mass)
             is_new = (scan >= 0) & np.isnan(details[INDEX][rows])
@@ -80,7 +85,7 @@ def with_their_spectra(tables: list[Psms], target_count: int, settings: Settings
 def warn_of_lacking_spectra(psms: Psms, settings: Settings, notes: Notes) -> None:
     """A method that reads the peaks says so itself."""
     lacking = np.isnan(psms.details[INDEX])
-    if lacking.mean() > _TOLERATED_LACK and not METHODS[settings.method].uses_spectra:
+    if lacking.sum() > _TOLERATED_LACK * len(psms) and not METHODS[settings.method].uses_spectra:
         notes.warn(
             f"{psms.files_of(np.flatnonzero(lacking))}: {lacking.sum()} of {len(psms)} hits have"
             " no spectrum in -in_spectra, so they get no retention time or precursor from there."

@@ -160,3 +160,10 @@ def test_each_hit_of_a_merged_search_keeps_its_own_files_id(tmp_path):
     wanted = [f"index={n}" for n in range(100)] + [f"scan={n}" for n in range(190)] + [""] * 10
     assert native_ids(psms, np.arange(0, 600, 2)).tolist() == wanted
     assert not psms.runs[0].spectra_file
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_run_without_hits_may_have_a_file_or_none(tmp_path, count):
+    inputs = [write(tmp_path, SEARCH), write(tmp_path, [], name="blank")]
+    files = [write_mgf(tmp_path / "x.mgf", SEARCH, EMPTY), write_mzml(tmp_path / "y.mzML", [], [])]
+    assert located(inputs, files[:count]).details[INDEX][::2].tolist() == list(range(300))
