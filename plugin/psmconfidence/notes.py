@@ -18,6 +18,12 @@ class Notes:
         if message not in self.doubts:
             self.doubts.append(message)
 
+    def add(self, *others: "Notes") -> "Notes":
+        for other in others:
+            for message in other.warnings:
+                (self.doubt if message in other.doubts else self.warn)(message)
+        return self
+
     @property
     def verdict(self) -> str:
         return "doubtful" if self.doubts else "ok"

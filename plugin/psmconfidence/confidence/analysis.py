@@ -50,6 +50,7 @@ def analyse(psms: Psms, settings: Settings, pairing: Ints | None = None) -> Anal
     """`pairing` numbers the spectra of a separate search, alike in both halves."""
     _check_groups(settings)
     notes = Notes()
+    psms.tell(notes)
     prefer: Kind | None = "e-value" if METHODS[settings.method].needs_e_value else None
     scored = score_groups(psms, settings, notes, prefer)
     decoys = find_decoys(psms, settings, notes)

@@ -33,6 +33,7 @@ def hit_table(results: Results) -> Table:
             "protein_group": best.group_names[group[rows]],
             **{entry.column: column[rows] for entry, column in later.items()},
             "peptidoform": spelt[psms.peptide[rows]],
+            "psm_id": psms.psm_id[rows],
         }
 
     return results.count, columns

@@ -28,20 +28,19 @@ class Decoys:
 
 
 def find_decoys(psms: Psms, settings: DecoySettings, notes: Notes, entrapment: str = "") -> Decoys:
-    count = len(psms.accessions)
-    by_hits = merge_labels(psms.link_protein, psms.label[psms.link_hit], count)
-    # Only decoy proteins hold a decoy peptide, whereas a target peptide may be in both kinds.
-    by_hits[psms.link_protein[psms.label[psms.link_hit] == DECOY]] = DECOY
-    protein_label = np.where(psms.protein_label == UNLABELLED, by_hits, psms.protein_label)
-    declared = declared_decoys(psms, notes)
-    protein_label[declared] = DECOY
+    stated, declared = psms.label, declared_decoys(psms, notes)
+    protein_label = np.where(declared, DECOY, _protein_labels(psms, stated))
     proteins = pair_decoys(psms.accessions, protein_label, settings, notes, entrapment)
     marked = proteins.marked | declared
+    if (on_both := _decoys_on_target_proteins(psms, marked)).any():
+        stated = np.where(on_both, TARGET, stated).astype(np.int8)
+        protein_label = np.where(declared, DECOY, _protein_labels(psms, stated))
+        proteins = pair_decoys(psms.accessions, protein_label, settings, notes, entrapment)
     protein_label[marked] = DECOY
     if marked.any():
         protein_label[protein_label == UNLABELLED] = TARGET
 
-    label = _hit_labels(psms, protein_label, marked, notes)
+    label = _hit_labels(psms, stated, protein_label, marked, notes)
     if not (label == DECOY).any():
         _warn_of_missing_decoys(psms, notes)
         label = np.full(len(psms), TARGET, np.int8)
@@ -57,10 +56,37 @@ def find_decoys(psms: Psms, settings: DecoySettings, notes: Notes, entrapment: s
     )
 
 
-def _hit_labels(psms: Psms, protein_label: Ints, marked: Bools, notes: Notes) -> Ints:
+def _protein_labels(psms: Psms, label: Ints) -> Ints:
+    """As the file states them, else by those of their hits."""
+    hit, protein, count = psms.link_hit, psms.link_protein, len(psms.accessions)
+    by_hits = merge_labels(protein, label[hit], count)
+    # Only decoy proteins hold a decoy peptide, whereas a target peptide may be in both kinds.
+    by_hits[protein[label[hit] == DECOY]] = DECOY
+    # A hit that names one protein tells best, as some writers label a hit on both kinds a decoy.
+    sole = np.bincount(hit)[hit] == 1
+    by_sole = merge_labels(protein[sole], label[hit[sole]], count)
+    by_sole[protein[sole & (label[hit] == DECOY)]] = DECOY
+    by_hits[by_sole == TARGET] = TARGET
+    return np.where(psms.protein_label == UNLABELLED, by_hits, psms.protein_label)
+
+
+def _decoys_on_target_proteins(psms: Psms, marked: Bools) -> Bools:
+    """The hits that are labelled as decoys but name a target protein too."""
+    hit, protein, is_decoy = psms.link_hit, psms.link_protein, psms.label == DECOY
+    has_marked = np.bincount(hit, marked[protein], len(psms)) > 0
+    unexplained = is_decoy[hit] & ~has_marked[hit]
+    # Where many decoys have no marker, the lack of one does not show a target.
+    if unexplained.sum() > _USUALLY_SHARED * is_decoy.sum():
+        return np.zeros(len(psms), bool)
+    is_target = ~marked & (psms.protein_label != DECOY)
+    is_target[protein[unexplained]] = False
+    return is_decoy & (np.bincount(hit, is_target[protein], len(psms)) > 0)
+
+
+def _hit_labels(psms: Psms, stated: Ints, protein_label: Ints, marked: Bools, notes: Notes) -> Ints:
     hit, protein = psms.link_hit, psms.link_protein
     by_protein = merge_labels(hit, protein_label[protein], len(psms))
-    label = np.where(psms.label == UNLABELLED, by_protein, psms.label)
+    label = np.where(stated == UNLABELLED, by_protein, stated)
     only_marked = merge_labels(hit, np.where(marked[protein], DECOY, TARGET), len(psms)) == DECOY
     if mislabelled := int((only_marked & (label == TARGET)).sum()):
         notes.warn(

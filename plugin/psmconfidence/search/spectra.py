@@ -10,16 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from psmconfidence.notes import Notes
+from psmconfidence.search.precursors import SAME_SECONDS, by_precursor, split_at_gaps
 from psmconfidence.search.separate import target_runs
-from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, repeated, starts_of_runs
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, repeated
 from psmconfidence.table.psms import DECOY, NO_TIME, Psms
 from psmconfidence.table.texts import Texts, combine
 
-# Wide enough for two writers' rounding.
-_SAME_SECONDS, _SAME_MZ = 0.5, 0.02
-_SAME_EXACT_MZ = 0.002  # one writer's, after division by the charge
-# One measured m/z is printed alike each time. Values this close but unequal are the peptides' own.
-_PRINTED_ALIKE, _MANY_NEAR_MISSES = 1.5e-4, 0.1
 # Of two independent entries, one is a target and the other a decoy half of the time at most.
 _MOSTLY_HALVES = 0.8
 _TOLERATED_UNCLEAR = 0.02
@@ -44,6 +40,7 @@ class _Entries:
     run: Ints
     rt: Floats
     mz: Floats
+    charge: Ints
     leads: Bools  # the file does not rank its best hit below another entry's
     is_decoy: Bools  # all of its hits are
     is_exact: Bools  # its run says so of its precursors
@@ -111,16 +108,15 @@ def _entries(psms: Psms, rows: Ints, label: Ints, chosen: Bools) -> _Entries:
     leads = ~(lowest("rank") > 1)
     run = psms.spectrum_run[number]
     is_exact = np.array([entry.exact_precursors for entry in psms.runs])[run]
-    return _Entries(number, run, lowest("rt"), lowest("mz"), leads, is_decoy, is_exact)
+    charge = np.zeros(len(number), np.int64)
+    np.maximum.at(charge, place, np.abs(psms.charge[rows]))
+    return _Entries(number, run, lowest("rt"), lowest("mz"), charge, leads, is_decoy, is_exact)
 
 
 def _join(entries: _Entries, key: Keys, files: str, notes: Notes) -> tuple[Ints, bool]:
     """A number for each spectrum, and whether the entries are halves of a separate search."""
-    scan = _split(np.unique(key, return_inverse=True)[1], entries.rt, _SAME_SECONDS)
-    exact = entries.is_exact
-    mz = np.where(exact | _is_measured(scan[~exact], entries.mz[~exact]), entries.mz, np.nan)
-    # Stretching the scale narrows the tolerance.
-    joined = _by_precursor(scan, mz * np.where(exact, _SAME_MZ / _SAME_EXACT_MZ, 1), entries.leads)
+    scan = split_at_gaps(np.unique(key, return_inverse=True)[1], entries.rt, SAME_SECONDS)
+    joined, mz = by_precursor(scan, entries.mz, entries.charge, entries.leads, entries.is_exact)
     leaders = np.bincount(joined, entries.leads)
     decoys = np.bincount(joined, entries.leads & entries.is_decoy)
     several = leaders > 1
@@ -147,34 +143,3 @@ def _join(entries: _Entries, key: Keys, files: str, notes: Notes) -> tuple[Ints,
             " file of its own."
         )
     return joined, halves
-
-
-def _split(group: Ints, values: Floats, tolerance: float) -> Ints:
-    """Part each group at the gaps in its values. A group with an unknown value stays whole."""
-    values = np.where(np.bincount(group, np.isnan(values))[group] > 0, 0, values)
-    order = np.lexsort((values, group))
-    starts = starts_of_runs(group[order])
-    starts[1:] |= np.diff(values[order]) > tolerance
-    parts = np.empty(len(group), np.int64)
-    parts[order] = np.cumsum(starts) - 1
-    return parts
-
-
-def _is_measured(scan: Ints, mz: Floats) -> bool:
-    order = np.lexsort((mz, scan))
-    gaps = np.diff(mz[order])[~starts_of_runs(scan[order])[1:]]
-    near = (gaps > _PRINTED_ALIKE) & (gaps <= _SAME_MZ)
-    return bool(near.sum() <= max(_MANY_NEAR_MISSES * len(gaps), 2))
-
-
-def _by_precursor(scan: Ints, mz: Floats, leads: Bools) -> Ints:
-    """An entry of lower rank goes with the leading entry of its scan that is nearest in m/z."""
-    order = np.lexsort((mz, scan))
-    scan, mz, leads, place = scan[order], mz[order], leads[order], np.arange(len(order))
-    before = np.maximum.accumulate(np.where(leads, place, 0))
-    after = np.minimum.accumulate(np.where(leads, place, place[-1])[::-1])[::-1]
-    lower, upper = (np.where(leads[k] & (scan[k] == scan), mz[k], np.nan) for k in (before, after))
-    nearest = np.where(np.isnan(lower) | (upper - mz < mz - lower), upper, lower)
-    joined = np.empty(len(order), np.int64)
-    joined[order] = _split(scan, nearest, _SAME_MZ)
-    return joined

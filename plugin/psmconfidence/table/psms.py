@@ -71,7 +71,8 @@ class Psms:
     descriptions: dict[str, str] = field(default_factory=dict)  # by accession; read on request
     # The Unimod entries that the files name beside their mass shifts.
     unimod_numbers: frozenset[int] = frozenset()
-    warnings: tuple[str, ...] = ()  # of the readers
+    own_ids: Texts | None = None  # the input's name for each hit, where it has one
+    remarks: Notes = field(default_factory=Notes)  # what the reader has to say of its file
 
     def __len__(self) -> int:
         return len(self.spectrum)
@@ -84,6 +85,11 @@ class Psms:
     def sequence_key(self) -> Keys:
         """Equal for the same spelling."""
         return self.sequence.keys()
+
+    @cached_property
+    def psm_id(self) -> Texts:
+        """Empty where the input has none."""
+        return self.own_ids or Texts.of([""])[np.zeros(len(self), np.int8)]
 
     @cached_property
     def reference_key(self) -> Keys:
@@ -114,7 +120,8 @@ class Psms:
 
     def tell(self, notes: Notes) -> None:
         """Pass on what reading the files has shown."""
-        for warning in (*self.warnings, *unread_warnings(self.peptidoforms, self.peptide)):
+        notes.add(self.remarks)
+        for warning in unread_warnings(self.peptidoforms, self.peptide):
             notes.warn(warning)
 
     @property
@@ -127,6 +134,14 @@ class Psms:
         runs = np.flatnonzero(np.bincount(self.run[rows])) if len(rows) else range(len(self.runs))
         files = list(dict.fromkeys(self.runs[run].file for run in runs))
         return ", ".join(files[:3]) + (f" and {len(files) - 3} more" if len(files) > 3 else "")
+
+
+def no_psms(path: str, engine: str = "") -> Psms:
+    """The table of a file that lists no hit."""
+    none, texts = np.zeros(0, np.int32), Texts.of([])
+    labels = none.astype(np.int8)
+    runs = [Run(path, "1", engine)]
+    return Psms(runs, none, texts, none, texts, none, labels, {}, [], labels, none, none)
 
 
 def residues(sequences: Texts) -> Texts:
@@ -213,6 +228,10 @@ def _with_twins(psms: Psms) -> Psms:
         return psms
     sure = sure_target_links(hit, protein, is_decoy, psms.label == TARGET)
     listed = np.arange(len(psms.accessions))
+    # A decoy hit that names a protein of the decoys alone does not need a twin.
+    only_decoys = np.bincount(protein[sure], minlength=len(listed)) == 0
+    if np.bincount(hit, only_decoys[protein])[hit[is_decoy[hit]]].all():
+        return psms
     twins = decoy_twins(psms.accessions, listed, protein, is_decoy[hit], sure, may_rename=False)
     if not twins:
         return psms
@@ -257,9 +276,12 @@ def _stacked(tables: Sequence[Psms]) -> Psms:
         link_hit=shifted([table.link_hit for table in tables], sizes),
         link_protein=protein[shifted([table.link_protein for table in tables], protein_counts)],
         parameter_names={k: v for table in tables for k, v in table.parameter_names.items()},
+        own_ids=Texts.concatenate([table.psm_id for table in tables])
+        if any(table.own_ids for table in tables)
+        else None,
+        remarks=Notes().add(*(table.remarks for table in tables)),
         descriptions={k: v for table in tables for k, v in table.descriptions.items()},
         unimod_numbers=frozenset().union(*(table.unimod_numbers for table in tables)),
-        warnings=tuple(warning for table in tables for warning in table.warnings),
         details=stack_columns([table.details for table in tables], sizes),
         protein_columns=best_per_protein(protein_columns, protein, len(accessions)),
     )

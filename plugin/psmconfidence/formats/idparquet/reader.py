@@ -13,7 +13,7 @@ from psmconfidence.formats.idparquet.records import Records, is_kept, read_recor
 from psmconfidence.formats.idparquet.searches import Row, protein_runs, run_of
 from psmconfidence.formats.idxml.main_score import hide_own_values, parse_marker
 from psmconfidence.formats.idxml.reader import refuse_cross_links, stand_in_references
-from psmconfidence.formats.idxml.records import DESCRIPTION, ORIGIN_PARAMS
+from psmconfidence.formats.idxml.records import DESCRIPTION, ORIGIN_PARAMS, OWN_ID
 from psmconfidence.formats.params.holders import SPECTRUM_MARKER
 from psmconfidence.table.arrays import Bools, Floats, Ints, starts_of_runs
 from psmconfidence.table.fields import PEP, PREVIOUS, PROTEIN_Q_VALUE, Q_VALUE
@@ -107,6 +107,7 @@ def read_idparquet(folder: str, request: Request) -> IdParquet:
         parameter_names=found.hits.names,
         details={name: values[file_row] for name, values in details.items()},
         descriptions=descriptions,
+        own_ids=found.hits.text(OWN_ID, count)[file_row],
         protein_columns=best_per_protein(protein_columns, own, len(accessions)),
     )
     kept = Params(numbers={k: v for k, v in found.hits.numbers.items() if is_kept(k)})

@@ -17,7 +17,7 @@ from psmconfidence.formats.idparquet.tables import (
     strings,
     texts,
 )
-from psmconfidence.formats.idxml.records import ORIGIN_PARAMS
+from psmconfidence.formats.idxml.records import ORIGIN_PARAMS, OWN_ID
 from psmconfidence.formats.params.holders import SPECTRUM_MARKER, Numbers, never
 from psmconfidence.formats.xml.scan import joined
 from psmconfidence.table.arrays import Floats, Ints
@@ -95,7 +95,12 @@ def _extract(table: pa.Table, first: int, request: Request) -> Records:
 
     hits = Params()
     hits.add(Lists(column_of(table, "additional_scores", SCORES)), first, is_number)
-    hits.add(Lists(column_of(table, "psm_metavalues", META_VALUES)), first, is_number)
+    hits.add(
+        Lists(column_of(table, "psm_metavalues", META_VALUES)),
+        first,
+        is_number,
+        (OWN_ID,) * request.details,
+    )
     # OpenMS fills this column from a score or parameter. Another writer may fill it alone.
     stated = np.flatnonzero(~np.isnan(found[PEP_COLUMN]))
     if len(stated) and known_score(PEP.name) not in map(known_score, [*hits.names, *types]):

@@ -8,7 +8,12 @@ import numpy as np
 
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.formats.document import Annotation, TableDocument
-from psmconfidence.formats.idxml.records import DESCRIPTION, EXACT_PRECURSORS, MEASURED_SCORE
+from psmconfidence.formats.idxml.records import (
+    DESCRIPTION,
+    EXACT_PRECURSORS,
+    MEASURED_SCORE,
+    OWN_ID,
+)
 from psmconfidence.formats.idxml.user_params import opening, text_param
 from psmconfidence.formats.xml.escaping import escape
 from psmconfidence.table.arrays import Bools, Floats, Ints, distinct, starts_of_runs
@@ -70,8 +75,8 @@ def write_idxml(document: TableDocument, annotation: Annotation, file: BinaryIO)
 
 
 def _main_score(psms: Psms, run: Run, annotation: Annotation) -> tuple[str, bool]:
-    if run.main_score:
-        return run.main_score, bool(run.higher_is_better)
+    if run.main_score or not len(psms):
+        return run.main_score or "", bool(run.higher_is_better)
     name, direction = (annotation.parameters.get(key, "") for key in ("score", "score_direction"))
     kinds = {key: known_score(key, run.engine) for key in psms.columns}
     known = [(key, kind.higher_is_better) for key, kind in kinds.items() if kind]
@@ -153,6 +158,8 @@ class _Hits:
             for word in ("target", "target+decoy", "decoy")
         ]
         columns.append([labels[label] for label in self._label[rows].tolist()])
+        ids = self._psms.psm_id[rows].tolist()
+        columns.append([f"\t\t\t\t{text_param(OWN_ID, text)}\n" * bool(text) for text in ids])
         numbers = {k: v[rows].tolist() for k, v in self._psms.columns.items() if k != main[0]}
         for name, values in (numbers | {"calcMZ": self._detail("calculated_mz", rows)}).items():
             before = "\t\t\t\t" + opening(name, "number")

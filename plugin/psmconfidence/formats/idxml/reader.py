@@ -17,6 +17,7 @@ from psmconfidence.formats.idxml.records import (
     EXACT_PRECURSORS,
     MEASURED_SCORE,
     ORIGIN_PARAMS,
+    OWN_ID,
     RECORDS,
     Records,
     extract,
@@ -111,6 +112,7 @@ def read_idxml(source: Source, request: Request) -> IdXml:
         link_protein=link_protein,
         parameter_names=found.hits.names,
         details=found.details,
+        own_ids=found.hits.texts(OWN_ID),
         descriptions={accessions[row]: texts[code] for row, code in pairs},
         protein_columns=best_per_protein(protein_columns, protein_row, len(accessions)),
     )

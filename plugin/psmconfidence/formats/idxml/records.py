@@ -18,6 +18,7 @@ DESCRIPTION = "Description"
 # What an idXML that was made from a pin keeps of it.
 MEASURED_SCORE = "psmconfidence:main_score_was_measured"
 EXACT_PRECURSORS = "psmconfidence:exact_precursors"
+OWN_ID = "SpecId"  # as OpenMS calls a pin's
 ORIGIN_PARAMS = ("id_merge_index", "map_index")
 
 
@@ -49,7 +50,7 @@ def extract(request: Request, tags: Tags) -> Records:
     spectra, proteins = tags["PeptideIdentification"], tags["ProteinHit"]
     hits, _ = tags["PeptideHit"].children_of(spectra)
     score_type = spectra.text("score_type")
-    details = {}
+    details, words = {}, (*_LABEL_PARAMS, "rank", *[OWN_ID] * request.details)
     if request.details:
         for name, attribute in (("before", "aa_before"), ("after", "aa_after")):
             details[name] = hits.view(attribute).initials()
@@ -62,7 +63,7 @@ def extract(request: Request, tags: Tags) -> Records:
         spectra.text("spectrum_reference"),
         spectra.text("MZ"),
         spectra.text("RT"),
-        read_holders(hits, request.column, (*_LABEL_PARAMS, "rank"), typed=True),
+        read_holders(hits, request.column, words, typed=True),
         hits.text("score"),
         hits.value_spans("score"),
         hits.text("sequence"),

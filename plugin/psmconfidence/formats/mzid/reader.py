@@ -107,6 +107,7 @@ def read_mzid(source: Source, request: Request) -> MzIdentMl:
         link_hit=link_hit,
         link_protein=link_protein,
         parameter_names=names,
+        own_ids=found.hit_id,
         details=_details(found, columns, hit, evidence),
         descriptions={accessions[row]: text for row, text in described if text},
         protein_columns=best_per_protein(

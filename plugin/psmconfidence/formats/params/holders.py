@@ -101,6 +101,13 @@ class Holders:
             )
         return used, texts
 
+    def texts(self, key: str) -> Texts | None:
+        """One entry an element, if any has the parameter."""
+        if key not in self.words:
+            return None
+        blank = Texts.of([""])[np.zeros(len(self), np.int8)]
+        return blank.replace(self.rows(self.words[key].owners), self.words[key].values)
+
     def coded(self, key: str) -> tuple[list[str], Ints]:
         """The distinct texts of a parameter and each element's code; the last text is ''."""
         codes = np.full(len(self), -1, np.int32)

@@ -22,6 +22,7 @@ from psmconfidence.table.psms import (
     Psms,
     Run,
     distinct_links,
+    no_psms,
     number_proteins,
     whole_charges,
 )
@@ -40,7 +41,9 @@ def read_pepxml(source: Source, request: Request) -> TableDocument:
         request.progress,
         request.checks,
     )
-    _refuse_unfit(source.path, root, found)
+    _refuse_unfit(source.path, found)
+    if not len(found.hits) or not root.first("msms_run_summary"):
+        return TableDocument(source, "pepXML", no_psms(source.path))
     searches, spectrum_run = _searches(root, found)
     spectrum = (np.searchsorted(found.results, found.hits) - 1).astype(np.int32)
     run = spectrum_run[spectrum]
@@ -68,6 +71,7 @@ def read_pepxml(source: Source, request: Request) -> TableDocument:
         link_hit=link_hit,
         link_protein=link_protein,
         parameter_names=found.names,
+        own_ids=found.texts["spectrum"][spectrum],
         descriptions=descriptions if request.descriptions else {},
         details={
             "mz": _mz(found.numbers["precursor_neutral_mass"][spectrum], charge),
@@ -81,14 +85,12 @@ def read_pepxml(source: Source, request: Request) -> TableDocument:
     return TableDocument(source, "pepXML", psms, [search.parameters for search in searches])
 
 
-def _refuse_unfit(path: str, root: Node, found: Records) -> None:
+def _refuse_unfit(path: str, found: Records) -> None:
     if len(found.cross_links):
         raise UnsuitableDataError(
             f"{path}: holds cross-link identifications, whose pairs of peptides need an error model"
             " of their own. Use a cross-link tool such as OpenMS's XFDR."
         )
-    if not len(found.hits) or not root.first("msms_run_summary"):
-        raise UnsuitableDataError(f"{path}: holds no PSMs")
     if not found.peptide.lengths.all():
         raise InputCorruptError(f"{path}: a search_hit has no peptide")
 

@@ -10,15 +10,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from psmconfidence.errors import InputCorruptError
-from psmconfidence.formats.source import Progress, Source, readable
+from psmconfidence.formats.source import CHUNK_BYTES, Progress, Source, readable
+from psmconfidence.notes import Notes
 from psmconfidence.table.arrays import Bools, Floats, Ints
 from psmconfidence.table.scores import plain_name
 from psmconfidence.table.texts import PADDING, Bytes, Texts
 
-MAX_LINE_BYTES, MAX_COLUMNS = 10_000_000, 2000
+MAX_LINE_BYTES, MAX_HEADER_BYTES, MAX_COLUMNS = 10_000_000, CHUNK_BYTES, 2000
 _TAB, _NEWLINE, _SPACE, _QUOTE, _HASH = b'\t\n "#'
 _BOM = b"\xef\xbb\xbf"
 _FIRST_LINE = re.compile(rb"(?:\s++|#[^\t\r\n]*+(?=[\r\n]))*+([^\r\n]*+)")
+_LINE = re.compile(rb"[^\r\n]*+")
 _MISSING = ("", "na", "n/a", "#n/a", "nan", "-nan", "-nan(ind)", "null", "none", "-")
 _FIGURES = re.compile(r"[-+]?\d[\d.,'\s]*")
 _MOST_PADDING = 8
@@ -77,6 +79,15 @@ class Rows:
             raise self.error(words[0], place, "is not a number")
         return numbers
 
+    def words(self, place: int) -> tuple[Floats, Texts]:
+        """For a column that may mix them: its numbers, and the texts that are none, else empty."""
+        cells = self.cells(place)
+        numbers = cells.numbers()
+        is_word = np.isnan(numbers)
+        texts, codes = cells[is_word].distinct()
+        is_word[is_word] = np.array([text.lower() not in _MISSING for text in texts], bool)[codes]
+        return numbers, Texts(cells.data, cells.starts, cells.lengths * is_word).compact()
+
     def error(self, row: int, place: int, cause: str) -> InputCorruptError:
         return InputCorruptError(
             f"{self.path}, line {self.line[row]}: '{self.cells(place).item(row)[:80]}' in the"
@@ -89,7 +100,7 @@ def _is_padding(codes: Bytes) -> Bools:
 
 
 def read_rows(
-    source: Source, header: list[str], list_place: int | None, progress: Progress
+    source: Source, header: list[str], list_place: int | None, progress: Progress, notes: Notes
 ) -> Iterator[Rows]:
     """The PSM rows. The column `list_place` takes all further cells, and may be absent."""
     line = 1
@@ -102,6 +113,11 @@ def read_rows(
         line += len(last)
         rows = rows[_holds_a_psm(rows, block)]
         _check_widths(rows, list_place, is_whole)
+        if len(rows.line) and not is_whole:
+            notes.warn(
+                f"{source.path}: line {rows.line[-1]}, the last, has no line end, so the file seems"
+                " to be cut short. Check that it was written and copied whole."
+            )
         yield rows
 
 
@@ -148,7 +164,9 @@ def _blocks(source: Source, progress: Progress) -> Iterator[tuple[bytes, bool]]:
         if b"\0" in chunk:
             raise InputCorruptError(f"{source.path}: holds zero bytes, so it is damaged or no text")
         cut = max(pending.rfind(b"\n"), pending.rfind(b"\r", 0, -1)) + 1
-        if len(pending) - cut > MAX_LINE_BYTES:
+        first_line = _LINE.match(pending)
+        assert first_line
+        if first_line.end() > MAX_LINE_BYTES:  # the others lie within one chunk
             raise InputCorruptError(
                 f"{source.path}: a line is longer than the limit of {MAX_LINE_BYTES // 10**6} MB"
             )

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from psmconfidence.errors import InputCorruptError
-from psmconfidence.formats.pin.cells import MAX_COLUMNS
+from psmconfidence.formats.pin.cells import MAX_COLUMNS, MAX_HEADER_BYTES
 from psmconfidence.table.scores import plain_name
 
 _ROLES = {
@@ -17,7 +17,7 @@ _ROLES = {
     "rt": ("retentiontime", "rt", "rettime"),
     "rank": ("rank",),
     "charge": ("charge", "chargen", "precursorcharge", "z"),
-    "peptide": ("peptide",),
+    "peptide": ("peptide", "peptides"),
 }
 _OF_RESULTS = ("mokapotqvalue", "posteriorerrorprob", "sagediscriminantscore")
 _PROTEINS = re.compile(r"protein(?:s|ids?)?\d*")
@@ -49,8 +49,11 @@ class Layout:
 
 def is_pin(header: list[str]) -> bool:
     words = {plain_name(name) for name in header}
-    names_spectra = not words.isdisjoint(("scannr", *_ROLES["id"]))
-    return names_spectra and words.isdisjoint(_OF_RESULTS) and {"label", "peptide"} <= words
+    needed = (("scannr", *_ROLES["id"]), _ROLES["label"], _ROLES["peptide"])
+    is_whole = not any(map(words.isdisjoint, needed))
+    # A header that is cut short or too long still starts like no other table's.
+    starts_so = [plain_name(name) for name in header[:3]] == ["specid", "label", "scannr"]
+    return (is_whole or starts_so) and words.isdisjoint(_OF_RESULTS)
 
 
 def layout_of(header: list[str], path: str) -> Layout:
@@ -61,6 +64,11 @@ def layout_of(header: list[str], path: str) -> Layout:
     for role, names in _ROLES.items():
         if name := next((name for name in names if name in words), None):
             roles[role] = words.index(name)
+    if "peptide" not in roles:
+        raise InputCorruptError(
+            f"{path}: its header has no Peptide column. The file seems to be cut short, or its"
+            f" first line is longer than the limit of {MAX_HEADER_BYTES // 10**6} MB."
+        )
     lists = [place for place, word in enumerate(words) if _PROTEINS.fullmatch(word)]
     ragged = lists[0] if lists and lists == list(range(lists[0], len(words))) else None
     if lists:

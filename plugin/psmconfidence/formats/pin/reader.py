@@ -1,20 +1,29 @@
 """Read Percolator's input table into the PSM table."""
 
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
-from psmconfidence.errors import InputCorruptError, UnsuitableDataError
+from psmconfidence.errors import InputCorruptError
 from psmconfidence.formats.document import Request, TableDocument
 from psmconfidence.formats.interface import read_only_format
 from psmconfidence.formats.pin import masses, peptides, scores
 from psmconfidence.formats.pin.cells import Rows, header_of, read_rows
+from psmconfidence.formats.pin.doubts import doubt_shared_scans
+from psmconfidence.formats.pin.ids import read_ids
 from psmconfidence.formats.pin.layout import Layout, is_pin, layout_of
-from psmconfidence.formats.pin.spectra import find_runs, read_ids, spectra_file
+from psmconfidence.formats.pin.spectra import (
+    Names,
+    are_masses,
+    find_runs,
+    name_spectra,
+    spectra_file,
+    stated_scans,
+)
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.tables.protein_lists import split_cells
 from psmconfidence.formats.xml.scan import joined
+from psmconfidence.notes import Notes
 from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of, ranges, starts_of_runs
 from psmconfidence.table.psms import (
     DECOY,
@@ -23,6 +32,7 @@ from psmconfidence.table.psms import (
     Psms,
     Run,
     distinct_links,
+    no_psms,
     number_proteins,
     whole_charges,
 )
@@ -32,7 +42,7 @@ from psmconfidence.table.texts import Texts, combine
 _LABELS = dict.fromkeys(("1", "+1", "1.0", "true", "target"), TARGET) | dict.fromkeys(
     ("-1", "-1.0", "0", "false", "decoy"), DECOY
 )
-_NUMBERS = ("scan", "mass", "calculated_mass", "rt", "rank", "charge")
+_NUMBERS = ("mass", "calculated_mass", "rt", "rank", "charge")
 # A pin gives no unit. Sage and MSFragger write minutes, and a run in seconds lasts longer.
 _MOST_MINUTES = 400
 _MOSTLY_HALVES = 0.5
@@ -47,21 +57,18 @@ class _Table:
 
 
 def read_pin(source: Source, request: Request) -> TableDocument:
-    layout = layout_of(header_of(source), source.path)
-    table = _read_table(source, layout, request)
+    layout, remarks = layout_of(header_of(source), source.path), Notes()
+    table = _read_table(source, layout, request, remarks)
+    if not len(table.label):
+        return TableDocument(source, "pin", no_psms(source.path, layout.engine))
     texts, numbers, is_decoy = table.texts, table.numbers, table.label == DECOY
+    names, run, spectra = _spectra(table, "file" in layout.roles)
+    rows, spectrum = _by_spectrum(spectra.key, run)
+    first = rows[starts_of_runs(spectrum)]
     charge = whole_charges(numbers["charge"])
     sequence, before, after, explained = _peptides(source.path, table, charge, layout.engine)
     if np.fmax.reduce(numbers["rt"]) < _MOST_MINUTES:
         numbers["rt"] = numbers["rt"].clip(min=-1) * 60
-
-    key = reduce(combine, (numbers[name].view(np.uint64) for name in ("scan", "mass", "rt")))
-    key = np.where(np.isnan(numbers["scan"]), texts["id"].keys(), key)
-    nameless = np.flatnonzero(np.isnan(numbers["scan"]) & (texts["id"].lengths == 0))
-    key[nameless] = nameless
-    names, run = find_runs(texts["run"], "file" in layout.roles, key, is_decoy)
-    rows, spectrum = _by_spectrum(key, run)
-    first = rows[starts_of_runs(spectrum)]
 
     features = scores.restored(table.features) | table.features
     columns = {
@@ -94,7 +101,7 @@ def read_pin(source: Source, request: Request) -> TableDocument:
             for number, name in enumerate(names)
         ],
         spectrum_run=run[first],
-        spectrum_reference=_references(numbers["scan"][first], texts["id"][first]),
+        spectrum_reference=spectra.references(first),
         spectrum=spectrum,
         sequence=sequence[rows],
         charge=charge[rows],
@@ -106,22 +113,43 @@ def read_pin(source: Source, request: Request) -> TableDocument:
         link_protein=link_protein,
         parameter_names={name: name for name in (*layout.features, *features)},
         details={name: values[rows] for name, values in details.items()},
+        own_ids=texts["id"][rows],
+        remarks=remarks,
     )
+    if not (spectra.has_precursors or np.isfinite(numbers["rt"]).any()):
+        doubt_shared_scans(psms, rows, numbers["rank"][rows])
     return TableDocument(source, "pin", psms)
 
 
-def _read_table(source: Source, layout: Layout, request: Request) -> _Table:
+def _read_table(source: Source, layout: Layout, request: Request, remarks: Notes) -> _Table:
     has_name = preferred_score(layout.features, layout.engine) is not None
     wanted = {
         name: place
         for name, place in layout.features.items()
         if not has_name or request.column(name) or scores.is_logarithm(name)
     }
-    blocks = read_rows(source, layout.header, layout.ragged, request.progress)
+    blocks = read_rows(source, layout.header, layout.ragged, request.progress, remarks)
     table: _Table = joined([_block(rows, layout, wanted) for rows in blocks])
-    if not len(table.label):
-        raise UnsuitableDataError(f"{source.path}: holds no PSMs")
     return table
+
+
+def _spectra(table: _Table, has_files: bool) -> tuple[list[str], Ints, Names]:
+    """The runs' names, and each row's run and spectrum. Corrects the table's numbers on the way."""
+    texts, numbers = table.texts, table.numbers
+    # Sage leaves the spectrum's id or title in ScanNr if that holds no scan number.
+    words = np.flatnonzero(texts["scan"].lengths)
+    text = texts["id"].replace(words, texts["scan"][words])
+    numbers["scan"] = stated_scans(numbers["scan"])
+    flagged = numbers.pop("flagged_charge")
+    ids = read_ids(text, numbers["scan"], np.fmax(numbers["charge"], flagged))
+    # The last flag may stand for all higher charges, so the id knows better.
+    for role, stated in (("rank", ids.rank), ("charge", ids.charge), ("charge", flagged)):
+        numbers[role] = np.where(np.isnan(numbers[role]), stated, numbers[role])
+    spectra = name_spectra(text, ids, numbers)
+    if not are_masses(numbers["mass"]):
+        numbers["mass"] = np.full(len(text), np.nan)
+    run = texts["file"] if has_files else ids.run
+    return *find_runs(run, has_files, spectra.key, table.label == DECOY), spectra
 
 
 def _block(rows: Rows, layout: Layout, wanted: dict[str, int]) -> _Table:
@@ -139,22 +167,13 @@ def _block(rows: Rows, layout: Layout, wanted: dict[str, int]) -> _Table:
         role: rows.numbers(roles[role]) if role in roles else np.full(count, np.nan)
         for role in _NUMBERS
     }
-    if "scan" in roles:  # Sage leaves the spectrum's id there if that holds no scan number
-        words = np.flatnonzero(np.isnan(numbers["scan"]) & (rows.cells(roles["scan"]).lengths > 0))
-        texts["id"] = texts["id"].replace(words, rows.cells(roles["scan"])[words].compact())
+    blank = np.full(count, np.nan), Texts.of([""])[np.zeros(count, np.int8)]
+    numbers["scan"], texts["scan"] = rows.words(roles["scan"]) if "scan" in roles else blank
     flagged = sum(
         np.nan_to_num(rows.numbers(place)).clip(0, 99) * (charge or 1)
         for place, charge in layout.charge_flags.items()
     )
-    ids = read_ids(texts["id"], numbers["scan"])
-    for role, stated in (
-        ("scan", ids.scan),
-        ("rank", ids.rank),
-        ("charge", ids.charge),
-        ("charge", flagged),
-    ):
-        numbers[role] = np.where(np.isnan(numbers[role]), stated, numbers[role])
-    texts["run"] = texts.pop("file") if "file" in roles else ids.run
+    numbers["flagged_charge"] = flagged + np.zeros(count)
     return _Table(label, texts, numbers, {name: rows.numbers(at) for name, at in wanted.items()})
 
 
@@ -202,13 +221,6 @@ def _ranks_hold(rank: Floats, spectrum: Ints, is_decoy: np.ndarray) -> bool:
     top = rank == np.fmin.reduce(rank)
     decoys, targets = (np.bincount(spectrum, top & side) > 0 for side in (is_decoy, ~is_decoy))
     return bool(top.any() and (decoys & targets).mean() < _MOSTLY_HALVES)
-
-
-def _references(scan: Floats, ids: Texts) -> Texts:
-    numbered = np.flatnonzero(~np.isnan(scan))
-    return ids.replace(
-        numbered, Texts.of(f"scan={n:.0f}" for n in scan[numbered].tolist())
-    ).compact()
 
 
 def _links(cells: Texts) -> tuple[list[str], Ints, Ints]:
