@@ -3,6 +3,7 @@ import pytest
 from scipy.stats import norm, sem
 
 from psmconfidence.proteins.decoy_free import proteins_first_from_peps
+from psmconfidence.proteins.grouping import Weights
 from psmconfidence.proteins.proteins_first import Cuts
 from psmconfidence.proteins.ranking import Evidence, rank_proteins
 
@@ -12,7 +13,9 @@ def flag(score, pep, protein, cuts):
     evidence = Evidence(
         score, ~yes, yes, rows, rows, protein, np.zeros(protein.max() + 1, bool), None
     )
-    return proteins_first_from_peps(evidence, pep, rank_proteins(evidence, pep < 0.01), cuts)
+    return proteins_first_from_peps(
+        evidence, pep, rank_proteins(evidence, Weights(1 - pep, rows)), cuts
+    )
 
 
 def test_a_worked_case():

@@ -4,11 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.proteins.simulation import pull_downs, real_rates, simulate
+from psmconfidence.proteins.grouping import Weights
 from psmconfidence.proteins.proteins_first import Cuts, proteins_first
-from psmconfidence.proteins.ranking import Evidence, PeptideMerit, rank_proteins
+from psmconfidence.proteins.ranking import Evidence, rank_proteins
 
 
-def flag(psms, cuts, combined=False, exclusive=True, confident_from=3):
+def flag(psms, cuts, combined=False, exclusive=True):
     """psms: (score, peptide, proteins). A lower-case protein is the decoy of the upper-case one."""
     names = sorted({name for _, _, proteins in psms for name in proteins})
     links = [(row, names.index(name)) for row, psm in enumerate(psms) for name in psm[2]]
@@ -24,8 +25,8 @@ def flag(psms, cuts, combined=False, exclusive=True, confident_from=3):
         np.array([name.islower() for name in names]),
         np.array([names.index(name) if name in names else -1 for name in targets]),
     )
-    merit = PeptideMerit(score, peptide) if combined else None
-    ranking = rank_proteins(evidence, score >= confident_from, merit, exclusive)
+    weights = Weights(score, peptide)
+    ranking = rank_proteins(evidence, weights, weights if combined else None, exclusive)
     return names, proteins_first(evidence, ranking, cuts)
 
 

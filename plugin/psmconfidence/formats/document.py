@@ -39,6 +39,7 @@ class ProteinValues:
     accepted: Bools  # as a decoy can be too
     is_decoy: Bools
     fdr: float
+    single_peptide: Bools | None = None  # not kept for the files of a cohort, which list no groups
 
     @property
     def passes(self) -> Bools:
@@ -53,6 +54,7 @@ class ProteinValues:
             q_value=np.append(self.q_value, 1.0),
             accepted=np.append(self.accepted, False),
             is_decoy=np.append(self.is_decoy, False),
+            single_peptide=None,
         )
 
     def rows_of(self, accessions: list[str]) -> Ints:

@@ -2,14 +2,16 @@
 
 import numpy as np
 
+from psmconfidence.fdr.competition import best_of_each
 from psmconfidence.notes import Notes
 from psmconfidence.proteins.proteins_first import ProteinsFirstResult
 from psmconfidence.proteins.ranking import Evidence
 from psmconfidence.settings import ProteinSettings
-from psmconfidence.table.arrays import Bools, starts_of_runs
+from psmconfidence.table.arrays import Bools, distinct, starts_of_runs
 
 _ENOUGH_NAMED = 0.9
 _ENOUGH_PAIRED = 0.6
+_ENOUGH_SCATTERED = 0.8
 _FEWEST_TO_JUDGE = 30
 
 
@@ -22,6 +24,25 @@ def obstacle(evidence: Evidence, use_decoys: bool) -> str:
     if use_decoys and named[is_decoy].mean() < _ENOUGH_NAMED * named[~is_decoy].mean():
         return "many decoy PSMs name no decoy protein, so false proteins cannot be counted"
     return ""
+
+
+def decoys_are_lumped(evidence: Evidence) -> bool:
+    """Whether the decoys share too few accessions to stand for false target proteins.
+
+    The worst target peptides are nearly all false, so as many decoy peptides should scatter over
+    about as many proteins. Each peptide is put on its first protein.
+    """
+    links = evidence.counted[evidence.link_hit]
+    hit, count = evidence.link_hit[links], len(evidence.protein_is_decoy)
+    key = 2 * evidence.peptide[hit].astype(np.int64) + evidence.is_decoy[hit]
+    best = best_of_each(key, evidence.score[hit])
+    first = np.full(len(best), count)
+    np.minimum.at(first, key, evidence.link_protein[links])
+    found = np.flatnonzero(first < count)
+    found = found[np.lexsort((first[found], best[found]))]
+    sides = [first[found[found % 2 == side]] for side in (0, 1)]
+    targets, decoys = (len(distinct(side[: min(map(len, sides))])) for side in sides)
+    return decoys < _ENOUGH_SCATTERED * targets - np.sqrt(targets)
 
 
 def decoys_are_paired(evidence: Evidence) -> bool:

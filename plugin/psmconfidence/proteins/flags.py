@@ -10,7 +10,15 @@ from psmconfidence.formats.document import ProteinValues
 from psmconfidence.notes import Notes
 from psmconfidence.proteins import checks
 from psmconfidence.proteins.decoy_free import proteins_first_from_peps
-from psmconfidence.proteins.merits import CONFIDENT_Q_VALUE, merit_for, peptide_peps
+from psmconfidence.proteins.merits import (
+    CONFIDENT_Q_VALUE,
+    families,
+    log_odds_of,
+    merit_for,
+    peptide_log_odds,
+    single_peptides,
+    weights_of,
+)
 from psmconfidence.proteins.proteins_first import Cuts, ProteinsFirstResult, proteins_first
 from psmconfidence.proteins.ranking import Evidence, Matches, Ranking, rank_proteins
 from psmconfidence.proteins.short_lists import Tails
@@ -18,12 +26,12 @@ from psmconfidence.proteins.strategies import strategies
 from psmconfidence.search.decoys import Decoys
 from psmconfidence.settings import ProteinSettings
 from psmconfidence.table import fields
-from psmconfidence.table.arrays import Bools, Floats, Ints
+from psmconfidence.table.arrays import Bools, Floats, Ints, distinct
 from psmconfidence.table.psms import DECOY, Psms
 
-# From this many best hits on, chance matches reach most proteins. Peptides are then weighed by
-# their own PEPs, and the picked estimate is used; benchmarks/cohort measures both.
-_LARGE_COHORT = 200_000
+# As a search grows, chance matches reach most proteins. Between these numbers of best hits the
+# ranking moves over to the PEPs of peptides, and the count of false proteins to the paired one.
+_GROWTH = (50_000, 200_000)
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,7 @@ def flag_proteins(
     values: fields.Values,
     settings: ProteinSettings,
     notes: Notes,
+    matches: Matches | None = None,
 ) -> Proteins | None:
     """None, with a warning, when the input cannot support protein flags.
 
@@ -66,7 +75,7 @@ def flag_proteins(
         notes.warn(f"ProteinsFirst accepts nothing, and its q-values are 1: {obstacle}.")
         return None
     flag = flag_with_decoys if use_decoys else flag_without_decoys
-    return flag(psms, evidence, values, settings, notes)
+    return flag(psms, evidence, values, settings, notes, matches)
 
 
 def gather_evidence(psms: Psms, decoys: Decoys, score: Floats, counted: Bools) -> Evidence:
@@ -94,9 +103,18 @@ def flag_with_decoys(
     matches: Matches | None = None,
 ) -> Proteins:
     """`values` holds the PEP and the q-value of every hit."""
-    paired = checks.decoys_are_paired(evidence)
+    lumped = checks.decoys_are_lumped(evidence)
+    paired = not lumped and checks.decoys_are_paired(evidence)
     if not paired:
         evidence = replace(evidence, matched_target=None)
+    if lumped:
+        settings = replace(settings, protein_ranking="best_peptide", protein_count_shared=False)
+        notes.warn(
+            "The decoys share too few accessions to stand for false proteins. So proteins are"
+            " ranked by their best peptide, and each decoy peptide counts as a protein, which is"
+            " conservative; -protein: is unused. Give each decoy protein its own accession."
+        )
+    elif not paired:
         notes.warn(
             "Decoy proteins cannot be paired with their targets by accession, so ProteinsFirst"
             " counts every decoy PSM, which is conservative. -decoy_string names the marker."
@@ -105,37 +123,45 @@ def flag_with_decoys(
         )
     offset = settings.decoy_offset
     size = len(matches.hit) if matches else int(evidence.counted.sum())
-    is_large = size >= _LARGE_COHORT and not settings.protein_classic
-    picked = (settings.protein_picked or is_large) and paired
-    cuts = Cuts(settings.protein_fdr, settings.psm_fdr, offset, picked)
-    weights = values | {fields.PEP: peptide_peps(evidence)} if is_large else values
-    merit, ranked_by = merit_for(psms, evidence, weights, settings, notes)
+    growth = 0.0 if settings.protein_classic else float(np.interp(size, _GROWTH, (0, 1)))
+    picked = settings.protein_picked and paired
+    cuts = Cuts(settings.protein_fdr, settings.psm_fdr, offset, picked, growth * paired, lumped)
+    family, of_peptides = families(psms), peptide_log_odds(evidence)
+    log_odds = growth * of_peptides + (1 - growth) * log_odds_of(values[fields.PEP])
     confident = evidence.counted & (values[fields.Q_VALUE] <= CONFIDENT_Q_VALUE)
-    ranking = rank_proteins(evidence, confident, merit, not settings.protein_count_shared)
+    combined = weights_of(family, evidence, log_odds)
+    merit, ranked_by = merit_for(psms, evidence, combined, confident, settings, notes)
+    weights = weights_of(family, evidence, of_peptides)
+    ranking = rank_proteins(evidence, weights, merit, not settings.protein_count_shared)
     decoy_psms = (
         matches.score[evidence.is_decoy[matches.hit]]
         if matches
         else evidence.score[evidence.counted & evidence.is_decoy]
     )
-    tails = Tails.of(evidence, ranking, psms.sequence, decoy_psms)
+    tails = Tails.of(evidence, ranking, family, decoy_psms, lumped)
     result = proteins_first(evidence, ranking, cuts, tails, matches)
     if settings.protein_count_shared or settings.protein_ranking == "file":
         of_hits = replace(result, protein=ranking.protein)
         checks.check_borrowed(evidence, of_hits, confident, settings, notes)
+    single = single_peptides(family, evidence, ranking, values[fields.Q_VALUE], cuts.psm_fdr)
     if matches:
         evidence, ranking = matches.spread(evidence, ranking)
     rows = {
         name: selection.counts(evidence, ranking)
         for name, selection in strategies(evidence, ranking, result, cuts).items()
     }
+    if lumped:
+        rows = {name: row | {"protein_fdr": None} for name, row in rows.items()}
+    picked_share = 1.0 if picked else cuts.paired_share
     method = {
         "ranking": ranked_by,
-        "estimate": "picked" if cuts.picked else "classic",
+        "estimate": "picked" if picked_share > 0.5 else "classic",
+        "picked_share": picked_share,
         "decoy_offset": offset,
         "decoys_paired": paired,
         "strategies": rows,
     }
-    return _described(psms, evidence, ranking, result, method, settings, notes)
+    return _described(psms, evidence, ranking, result, single, method, settings, notes)
 
 
 def flag_without_decoys(
@@ -162,9 +188,15 @@ def flag_without_decoys(
         link_hit=evidence.link_hit[links],
         link_protein=evidence.link_protein[links],
     )
-    ranking = rank_proteins(evidence, values[fields.Q_VALUE] <= CONFIDENT_Q_VALUE)
     cuts = Cuts(settings.protein_fdr, settings.psm_fdr)
     pep = matches.pep if matches else values[fields.PEP]
+    # True peptides recur and false ones scatter, so a peptide's odds are below its best PSM's.
+    likely = evidence.counted & (values[fields.PEP] < 0.5)
+    likely_psms = np.count_nonzero(likely[matches.hit] & (pep < 0.5) if matches else likely)
+    repeats = (likely_psms + 1) / (len(distinct(evidence.peptide[likely])) + 1)
+    family, log_odds = families(psms), log_odds_of(values[fields.PEP]) - np.log(repeats)
+    ranking = rank_proteins(evidence, weights_of(family, evidence, log_odds))
+    single = single_peptides(family, evidence, ranking, values[fields.Q_VALUE], cuts.psm_fdr)
     if matches:
         evidence, ranking = matches.spread(evidence, ranking)
     found = proteins_first_from_peps(evidence, pep, ranking, cuts)
@@ -177,7 +209,7 @@ def flag_without_decoys(
         "null_share_on_accepted_proteins": found.null_share,
         "strategies": found.strategies,
     }
-    return _described(psms, evidence, ranking, result, method, settings, notes)
+    return _described(psms, evidence, ranking, result, single, method, settings, notes)
 
 
 def _described(
@@ -185,21 +217,27 @@ def _described(
     evidence: Evidence,
     ranking: Ranking,
     result: ProteinsFirstResult,
+    single: Bools,
     method: dict[str, Any],
     settings: ProteinSettings,
     notes: Notes,
 ) -> Proteins:
     both_cuts = method["strategies"]["ProtFirst"]
     checks.check_length(both_cuts["proteins"], settings.protein_fdr, notes)
+    values = ProteinValues(
+        dict(zip(psms.accessions, range(len(psms.accessions)), strict=True)),
+        result.group,
+        np.nan_to_num(result.protein_q_value, nan=1.0),
+        result.protein_accepted,
+        evidence.protein_is_decoy,
+        settings.protein_fdr,
+        np.append(single, False)[result.group],
+    )
     summary = {
         "accepted_psms": both_cuts["psms"],
         "accepted_proteins": both_cuts["proteins"],
         "decoy_proteins": both_cuts["decoy_proteins"] or 0,
         **method,
+        "single_peptide_proteins": int(single[distinct(result.group[values.passes])].sum()),
     }
-    row = dict(zip(psms.accessions, range(len(psms.accessions)), strict=True))
-    q_value, is_decoy = np.nan_to_num(result.protein_q_value, nan=1.0), evidence.protein_is_decoy
-    values = ProteinValues(
-        row, result.group, q_value, result.protein_accepted, is_decoy, settings.protein_fdr
-    )
     return Proteins(evidence, ranking, result, values, summary)

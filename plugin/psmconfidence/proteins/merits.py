@@ -1,4 +1,4 @@
-"""What each value of -protein:ranking ranks by."""
+"""How much each peptide weighs, and what each value of -protein:ranking ranks by."""
 
 import numpy as np
 
@@ -6,13 +6,12 @@ from psmconfidence.errors import BadParameterError, UnsuitableDataError
 from psmconfidence.fdr.competition import best_per_peptide
 from psmconfidence.fdr.decoy_pep import fit_decoy_pep
 from psmconfidence.notes import Notes
-from psmconfidence.proteins.ranking import Evidence, Merit, PeptideMerit
+from psmconfidence.proteins.grouping import Weights
+from psmconfidence.proteins.ranking import Evidence, Merit, Ranking
 from psmconfidence.settings import PROTEIN_RANKINGS, ProteinSettings
-from psmconfidence.table import fields
-from psmconfidence.table.arrays import Floats
-from psmconfidence.table.psms import Psms, residues
+from psmconfidence.table.arrays import Bools, Floats, Ints, distinct
+from psmconfidence.table.psms import Psms
 from psmconfidence.table.scores import plain_name
-from psmconfidence.table.texts import Texts
 
 # No PEP is to be believed beyond this, and one that was printed as 0 must not weigh infinitely.
 _SMALLEST_PEP = 1e-10
@@ -24,9 +23,14 @@ _ERROR_WORDS = ("error", "qvalue", "evalue", "pvalue", "fdr", "expect")
 
 
 def merit_for(
-    psms: Psms, evidence: Evidence, values: fields.Values, settings: ProteinSettings, notes: Notes
+    psms: Psms,
+    evidence: Evidence,
+    combined: Weights,
+    confident: Bools,
+    settings: ProteinSettings,
+    notes: Notes,
 ) -> tuple[Merit, str]:
-    """The merit, and its name for the summary."""
+    """The merit, and its name for the summary. `confident` has one entry a hit."""
     ranking = settings.protein_ranking
     if ranking not in PROTEIN_RANKINGS:
         raise BadParameterError(
@@ -37,35 +41,51 @@ def merit_for(
     if ranking == "file":
         return _from_file(psms, evidence, settings, notes)
     if ranking == "combined":
-        # Matches that are more likely wrong add nothing, or long proteins would gather them.
-        weight = np.log(1 / values[fields.PEP].clip(_SMALLEST_PEP, 0.5) - 1)
-    else:
-        weight = (values[fields.Q_VALUE] <= CONFIDENT_Q_VALUE).astype(float)
-    weighty = evidence.counted & (weight > 0)
-    example = np.full(psms.peptide.max() + 1, -1)
-    example[psms.peptide[weighty]] = np.flatnonzero(weighty)
-    plain = np.zeros(len(example), np.int64)
-    plain[example >= 0] = plain_peptides(psms.sequence[example[example >= 0]])
-    return PeptideMerit(np.where(weighty, weight, 0.0), plain[psms.peptide]), ranking
+        return combined, ranking
+    return Weights(confident.astype(float), combined.peptide), ranking
 
 
-def peptide_peps(evidence: Evidence) -> Floats:
-    """The PEP that each hit's score has among the best PSMs of the peptides.
+def weights_of(family: Ints, evidence: Evidence, log_odds: Floats) -> Weights:
+    """Matches that are more likely wrong add nothing, or long proteins would gather them."""
+    return Weights(np.where(evidence.counted & (log_odds > 0), log_odds, 0.0), family)
 
-    True peptides recur and false ones scatter, so in a large cohort it is far above the PSM's.
+
+def log_odds_of(pep: Floats) -> Floats:
+    """Of being correct."""
+    return np.log(1 / pep.clip(_SMALLEST_PEP, 1 - _SMALLEST_PEP) - 1)
+
+
+def peptide_log_odds(evidence: Evidence) -> Floats:
+    """Those that each hit's score has among the best PSMs of the peptides.
+
+    True peptides recur and false ones scatter, so in a large cohort they are far below the PSM's.
     """
     counted = evidence.counted
     best, is_decoy = best_per_peptide(
         evidence.peptide[counted], evidence.score[counted], evidence.is_decoy[counted]
     )
-    return fit_decoy_pep(best[~is_decoy], best[is_decoy]).at(evidence.score)
+    if is_decoy.all() or not is_decoy.any():
+        return np.zeros(len(counted))
+    return log_odds_of(fit_decoy_pep(best[~is_decoy], best[is_decoy]).at(evidence.score))
 
 
-def plain_peptides(sequences: Texts) -> np.ndarray:
-    """Equal numbers for sequences that differ only in modifications, or in I and L."""
-    plain = residues(sequences)
-    letters = np.where(plain.data == ord("I"), np.uint8(ord("L")), plain.data)
-    return np.unique(Texts(letters, plain.starts, plain.lengths).keys(), return_inverse=True)[1]
+def single_peptides(
+    family: Ints, evidence: Evidence, ranking: Ranking, q_value: Floats, fdr: float
+) -> Bools:
+    """The groups with fewer than two distinct peptides whose PSMs pass without the protein cut.
+
+    Where the list is too short for any PSM to pass, those with the lowest q-value count.
+    """
+    group, count = ranking.hit_group, len(ranking.strength)
+    lowest = q_value[evidence.counted].min(initial=1.0)
+    passes = evidence.counted & (q_value <= max(fdr, lowest)) & (group >= 0)
+    pairs = distinct(family[passes] * count + group[passes])
+    return np.bincount(pairs % max(count, 1), minlength=count) < 2
+
+
+def families(psms: Psms) -> Ints:
+    """One entry a hit: equal for peptides that differ only in modifications, or in I and L."""
+    return np.unique(psms.peptidoforms.family_keys(), return_inverse=True)[1][psms.peptide]
 
 
 def _from_file(

@@ -3,7 +3,7 @@
 From Bern and Kil 2011, J Proteome Res 10:5296, section 2.1. After the search (step 1):
 
 2. Rank the proteins, blind to decoy status.
-3. Assign each PSM to the highest-ranked protein that holds its peptide.
+3. Assign each PSM to one protein that holds its peptide.
 4. Cut the protein list where decoy proteins / target proteins reaches the protein FDR.
 5. Add the PSMs of the decoys that match the accepted target proteins.
 6. Cut that PSM list where decoy PSMs / target PSMs reaches the PSM FDR.
@@ -11,13 +11,21 @@ From Bern and Kil 2011, J Proteome Res 10:5296, section 2.1. After the search (s
 Both ratios are (D + offset) / T. The paper's offset is 0; a cut chosen by that ratio lets in
 about one false entry too many, which matters in a list of a few hundred proteins. Far above
 the decoys our offset falls from 1 toward 0, as short_lists.py describes.
+
+A decoy also has chance matches when its target is present, and then stands for no false protein.
+A pair's loser is the one that its counterpart outranks (Savitski 2015, Mol Cell Proteomics
+14:2394). Both of these bound the false targets, and so does any blend of them:
+
+    classic    winning decoys + losing decoys
+    paired     winning decoys + losing targets
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.fdr.qvalues import Offset, decoy_q_values
+from psmconfidence.fdr.competition import best_of_each
+from psmconfidence.fdr.qvalues import Offset, count_from, decoy_q_values, from_false_counts
 from psmconfidence.proteins.ranking import Evidence, Matches, Ranking
 from psmconfidence.proteins.short_lists import Tails
 from psmconfidence.table.arrays import Bools, Floats, Ints
@@ -29,6 +37,8 @@ class Cuts:
     psm_fdr: float = 0.01
     offset: int = 1
     picked: bool = False  # only the better of a target and its decoy is counted
+    paired_share: float = 0.0  # otherwise: the weight of the paired count against the classic one
+    by_peptide: bool = False  # each decoy peptide counts as a protein; for a ranking by best PSM
 
 
 @dataclass(frozen=True)
@@ -52,12 +62,10 @@ def proteins_first(
     matches: Matches | None = None,
 ) -> ProteinsFirstResult:
     """Steps 4 to 6. With `matches`, the result has one entry for each of them, not for each hit."""
-    protein_offset: Offset = tails.protein_offset if tails and cuts.offset else cuts.offset
     psm_offset: Offset = tails.psm_offset if tails and cuts.offset else cuts.offset
-    strength, is_decoy = ranking.strength, ranking.is_decoy
-    kept = _picked(evidence, ranking) if cuts.picked else np.ones(len(strength), bool)
-    curve = decoy_q_values(strength[kept & ~is_decoy], strength[kept & is_decoy], protein_offset)
-    protein_q_value = np.append(np.where(kept, curve.at(strength), 1.0), np.nan)[ranking.group]
+    protein_q_value = np.append(_group_q_values(evidence, ranking, cuts, tails), np.nan)[
+        ranking.group
+    ]
     protein_accepted = protein_q_value <= cuts.protein_fdr
     listings = _listings(evidence, ranking, protein_accepted)
     if matches:
@@ -81,15 +89,41 @@ def proteins_first(
     )
 
 
-def _picked(evidence: Evidence, ranking: Ranking) -> Bools:
-    """The groups that no counterpart of a member outranks. A tie keeps both."""
-    kept = np.ones(len(ranking.strength), bool)
-    if evidence.matched_target is not None:
+def _group_q_values(
+    evidence: Evidence, ranking: Ranking, cuts: Cuts, tails: Tails | None
+) -> Floats:
+    strength, is_decoy, lost = ranking.strength, ranking.is_decoy, _losers(evidence, ranking)
+    kept = ~(lost & cuts.picked)
+    thresholds = np.unique(strength)
+
+    def count(groups: Bools) -> Ints:
+        return count_from(strength[groups & kept], thresholds)
+
+    swapped = (count(lost & ~is_decoy) - count(lost & is_decoy)).astype(float)
+    false: Floats = count(is_decoy) + cuts.paired_share * swapped
+    if cuts.by_peptide:
+        decoys = evidence.counted & evidence.is_decoy
+        best = best_of_each(evidence.peptide[decoys], evidence.score[decoys])
+        false = count_from(best[best > -np.inf], thresholds).astype(float)
+    false += tails.protein_offset(thresholds) if tails and cuts.offset else cuts.offset
+    return np.where(kept, from_false_counts(thresholds, false, count(~is_decoy)).at(strength), 1.0)
+
+
+def _losers(evidence: Evidence, ranking: Ranking) -> Bools:
+    """The groups that hold the counterparts of all members of a better group. A tie has no loser.
+
+    One member is not enough: it may be an absent isoform, which a chance match would set apart.
+    """
+    strength, count = ranking.strength, len(ranking.strength)
+    lost = np.zeros(count, bool)
+    if evidence.matched_target is not None and count:
         decoy, target = ranking.group, np.append(ranking.group, -1)[evidence.matched_target]
         both = (decoy >= 0) & (target >= 0)
-        for own, other in ((decoy[both], target[both]), (target[both], decoy[both])):
-            kept[own[ranking.strength[own] < ranking.strength[other]]] = False
-    return kept
+        pairs, shared = np.unique(decoy[both] * count + target[both], return_counts=True)
+        size, sides = np.bincount(ranking.group[ranking.group >= 0]), np.divmod(pairs, count)
+        for own, other in (sides, sides[::-1]):
+            lost[own[(strength[own] < strength[other]) & (shared >= size[other])]] = True
+    return lost
 
 
 def _listings(evidence: Evidence, ranking: Ranking, protein_accepted: Bools) -> Ints:

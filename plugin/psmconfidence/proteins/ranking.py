@@ -1,6 +1,6 @@
-"""Group and rank proteins, blind to decoy status: steps 2 and 3 of ProteinsFirst.
+"""Rank the groups of grouping.py, blind to decoy status: steps 2 and 3 of ProteinsFirst.
 
-A protein is ranked by a merit, then by its best PSM. The merits are
+A group is ranked by the merit of its best member, then by its best PSM. The merits are
 
     combined        the sum of max(0, ln((1 - PEP) / PEP)) over its distinct peptides
     peptide count   how many of its distinct peptides reach a score threshold
@@ -14,10 +14,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from psmconfidence.fdr.competition import best_of_each
+from psmconfidence.proteins.grouping import Weights, first_holders, group_proteins
 from psmconfidence.table.arrays import Bools, Floats, Ints, joint_order, starts_of_runs
 from psmconfidence.table.texts import mix
-
-_MAX_ROUNDS = 50
 
 
 @dataclass(frozen=True)
@@ -35,16 +35,8 @@ class Evidence:
     matched_target: Ints | None  # a decoy's target or -1; None when they cannot be paired
 
 
-@dataclass(frozen=True)
-class PeptideMerit:
-    """Summed over a protein's distinct peptides. One entry a hit."""
-
-    weight: Floats  # not negative; a peptide weighs as much as its heaviest PSM
-    peptide: Ints
-
-
 # Floats: a score for each protein, higher is better. None: the best PSM alone.
-Merit = PeptideMerit | Floats | None
+Merit = Weights | Floats | None
 
 
 @dataclass(frozen=True)
@@ -57,7 +49,7 @@ class Ranking:
     best_score: Floats
     summed: Floats | None  # the merit, if it is a sum over peptides
     # One entry a hit.
-    protein: Ints  # the first member of the assigned group, or -1
+    protein: Ints  # the first member of the assigned group that holds its peptide, or -1
 
     @property
     def hit_group(self) -> Ints:
@@ -90,73 +82,58 @@ class Matches:
 
 
 def rank_proteins(
-    evidence: Evidence, confident: Bools, merit: Merit = None, exclusive: bool = True
+    evidence: Evidence, weights: Weights, merit: Merit = None, exclusive: bool = True
 ) -> Ranking:
-    """`confident` marks the hits that can tell proteins apart.
+    """`weights` say how far each hit can tell proteins apart.
 
-    If `exclusive`, a PSM supports only the protein it is assigned to. Otherwise an absent protein
+    If `exclusive`, a PSM supports only the group it is assigned to. Otherwise an absent protein
     rises on the peptides it shares with a present one, which no decoy can imitate.
     """
-    links = np.flatnonzero(evidence.counted[evidence.link_hit])
-    hit, protein = evidence.link_hit[links], evidence.link_protein[links]
-    count = len(evidence.protein_is_decoy)
-    leader, peptide_count = indistinguishable(
-        evidence.peptide[hit], protein, confident[hit], evidence.protein_is_decoy
-    )
+    hit, protein = evidence.link_hit, evidence.link_protein
+    count, counted = len(evidence.protein_is_decoy), evidence.counted[hit]
+    given = np.nan_to_num(merit, nan=-np.inf) if isinstance(merit, np.ndarray) else None
+    leader, of_hit = group_proteins(hit[counted], protein[counted], weights, count, given)
+    grouped = leader[protein] >= 0
+    own = grouped & (leader[protein] == of_hit[hit])
+    supports = counted & (own if exclusive else grouped)
 
-    # What a protein loses changes its rank, so steps 2 and 3 repeat until they settle.
-    strength_from = _Strength(evidence.score, hit, protein, leader, merit)
-    own = np.ones(len(hit), bool)
-    for _ in range(_MAX_ROUNDS):
-        strength, best_score, merits = strength_from(own)
-        order = np.lexsort((leader, -peptide_count, -strength))
-        previous, own = own, _assign(hit, protein, order, len(evidence.score))[hit] == protein
-        if not exclusive or np.array_equal(own, previous):
-            break
+    def of_groups(values: Floats, of: Ints | slice = slice(None)) -> Floats:
+        highest = np.full(count + 1, -np.inf)
+        np.maximum.at(highest, leader[of], values)
+        return highest[:-1]
 
-    leaders = np.unique(leader[protein[own]])
-    leaders = leaders[np.lexsort((leaders, -peptide_count[leaders], -strength[leaders]))]
-    group = np.full(count, -1)
+    strength = best = of_groups(evidence.score[hit[supports]], protein[supports])
+    summed = None
+    if isinstance(merit, Weights):
+        links = np.flatnonzero(supports & (merit.weight > 0)[hit])
+        peptide, weight = merit.peptide[hit[links]], merit.weight[hit[links]]
+        summed = of_groups(heaviest_of_each(protein[links], peptide, weight, count))
+        strength = joint_order(summed, best)
+    elif given is not None:
+        strength = joint_order(of_groups(given), best)
+    leaders = np.flatnonzero(leader == np.arange(count))
+    leaders = leaders[np.argsort(-strength[leaders], kind="stable")]
+    group = np.full(count + 1, -1)
     group[leaders] = np.arange(len(leaders))
     group = group[leader]
-    order = np.argsort(np.where(group >= 0, group, count), kind="stable")
-    usable = group[evidence.link_protein] >= 0
-    assigned = _assign(
-        evidence.link_hit[usable], evidence.link_protein[usable], order, len(evidence.score)
+
+    # A hit that does not count has had no say, and goes to its best protein.
+    usable = np.where(counted, own, grouped)
+    order = np.argsort(group, kind="stable")
+    return Ranking(
+        group,
+        strength[leaders],
+        evidence.protein_is_decoy[leaders],
+        best[leaders],
+        None if summed is None else summed[leaders],
+        first_holders(hit[usable], protein[usable], order, len(evidence.score)),
     )
-    summed = merits[leaders] if isinstance(merit, PeptideMerit) else None
-    is_decoy = evidence.protein_is_decoy[leaders]
-    return Ranking(group, strength[leaders], is_decoy, best_score[leaders], summed, assigned)
 
 
-class _Strength:
-    """Each protein's standing when only some of its links count."""
-
-    def __init__(self, score: Floats, hit: Ints, protein: Ints, leader: Ints, merit: Merit) -> None:
-        self._score, self._leader, self._group = score[hit], leader, leader[protein]
-        self._weight: Floats | None = None
-        self._given: Floats | None = None
-        if isinstance(merit, PeptideMerit):
-            keys = merit.peptide[hit].astype(np.int64) * len(leader) + self._group
-            pairs, self._pair = np.unique(keys, return_inverse=True)
-            self._pair_group, self._weight = pairs % len(leader), merit.weight[hit]
-        elif merit is not None:
-            self._given = np.full(len(leader), -np.inf)
-            np.fmax.at(self._given, leader, merit)
-
-    def __call__(self, own: Bools) -> tuple[Floats, Floats, Floats]:
-        """The strength of each protein; the best score and the merit of each leader."""
-        best = np.full(len(self._leader), -np.inf)
-        np.maximum.at(best, self._group[own], self._score[own])
-        merit = self._given
-        if self._weight is not None:
-            heaviest = np.zeros(len(self._pair_group))
-            np.maximum.at(heaviest, self._pair[own], self._weight[own])
-            merit = np.bincount(self._pair_group, heaviest, len(best)).astype(float)
-        if merit is None:
-            return best[self._leader], best, best
-        strength = np.where(best > -np.inf, joint_order(merit, best), -np.inf)
-        return strength[self._leader], best, merit
+def heaviest_of_each(group: Ints, peptide: Ints, weight: Floats, count: int) -> Floats:
+    """For each of `count` groups, the sum over its distinct peptides of their highest weights."""
+    pairs, pair = np.unique(peptide.astype(np.int64) * count + group, return_inverse=True)
+    return np.bincount(pairs % max(count, 1), best_of_each(pair, weight), count).astype(float)
 
 
 def indistinguishable(
@@ -176,12 +153,3 @@ def indistinguishable(
     np.add.at(signature, protein, mix(peptide.astype(np.uint64) + np.uint64(1)))
     _, first, same = np.unique(signature, return_index=True, return_inverse=True)
     return first[same], np.bincount(protein, minlength=count)
-
-
-def _assign(hit: Ints, protein: Ints, order: Ints, hit_count: int) -> Ints:
-    """Each hit's first protein in `order`, or -1."""
-    rank = np.empty(len(order), np.int64)
-    rank[order] = np.arange(len(order))
-    first = np.full(hit_count, len(order))
-    np.minimum.at(first, hit, rank[protein])
-    return np.append(order, -1)[first]

@@ -3,6 +3,14 @@
 A protein's excess is the sum, over its distinct peptides, of how far each exceeds the threshold
 of the decoy peptides' tail. Whatever the ranking, the false proteins of a list all have at least
 the lowest excess in that list, so F of that excess bounds their number.
+
+But real tails have outliers, so one peptide may be false however high it scores. The outliers that
+reach a protein's best peptide must also meet ordinary chance matches that give the rest of its
+excess. With c the chance that two false peptides fall on one protein, that makes
+
+    outliers(best peptide) * min(1, c F(rest))
+
+false proteins, where F is the decoy peptides' tail. A list takes the largest of these numbers.
 """
 
 from dataclasses import dataclass
@@ -10,11 +18,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from psmconfidence.fdr.competition import best_of_each
-from psmconfidence.fdr.decoy_tail import tail_start, unseen_false
-from psmconfidence.proteins.merits import plain_peptides
-from psmconfidence.proteins.ranking import Evidence, Ranking
-from psmconfidence.table.arrays import Floats
-from psmconfidence.table.texts import Texts
+from psmconfidence.fdr.decoy_tail import expected_false, tail_start, unseen_false, unseen_outliers
+from psmconfidence.proteins.ranking import Evidence, Ranking, heaviest_of_each
+from psmconfidence.table.arrays import Floats, Ints, distinct
 
 
 @dataclass(frozen=True)
@@ -22,12 +28,18 @@ class Tails:
     start: float
     of_decoy_peptides: Floats  # their excess
     psms_a_peptide: float  # among those
-    of_groups: Floats  # one entry a group
+    false_with_groups: Floats  # one entry a group: the offset of a list that ends with it
     ranking: Ranking
 
     @staticmethod
-    def of(evidence: Evidence, ranking: Ranking, sequences: Texts, decoy_psms: Floats) -> "Tails":
-        """`sequences` has one entry a hit of the evidence, and `decoy_psms` all decoys' scores."""
+    def of(
+        evidence: Evidence,
+        ranking: Ranking,
+        family: Ints,
+        decoy_psms: Floats,
+        by_peptide: bool = False,
+    ) -> "Tails":
+        """`family` has one entry a hit of the evidence, and `decoy_psms` all decoys' scores."""
         score, decoys = evidence.score, evidence.counted & evidence.is_decoy
         best = best_of_each(evidence.peptide[decoys], score[decoys])
         start = tail_start(best[best > -np.inf])
@@ -36,16 +48,27 @@ class Tails:
 
         count, group = len(ranking.strength), ranking.hit_group
         rows = np.flatnonzero(evidence.counted & (score > start) & (group >= 0))
-        keys = plain_peptides(sequences[rows]) * count + group[rows]
-        pairs, pair = np.unique(keys, return_inverse=True)
-        excess = np.bincount(pairs % max(count, 1), best_of_each(pair, score[rows]) - start, count)
-        return Tails(start, of_decoys, repeats, excess.astype(float), ranking)
+        excess = heaviest_of_each(group[rows], family[rows], score[rows] - start, count)
+        top = np.zeros(count)
+        np.maximum.at(top, group[rows], score[rows] - start)
+        false = unseen_false(excess, of_decoys if by_peptide else excess[ranking.is_decoy])
+        meets = _meeting_chance(evidence, group) * expected_false(excess - top, of_decoys)
+        outliers = unseen_outliers(top, of_decoys) * np.where(excess > top, meets.clip(max=1), 1)
+        false = np.where(ranking.is_decoy, 0, np.maximum(false, outliers))
+        return Tails(start, of_decoys, repeats, np.maximum.accumulate(false), ranking)
 
     def protein_offset(self, strengths: Floats) -> Floats:
-        is_decoy = self.ranking.is_decoy
-        lowest = np.minimum.accumulate(np.where(is_decoy, np.inf, self.of_groups))
         last = np.searchsorted(-self.ranking.strength, -strengths, "right") - 1
-        return unseen_false(lowest[last], self.of_groups[is_decoy])
+        return self.false_with_groups[last]
 
     def psm_offset(self, scores: Floats) -> Floats:
         return unseen_false(scores - self.start, self.of_decoy_peptides, self.psms_a_peptide)
+
+
+def _meeting_chance(evidence: Evidence, group: Ints) -> float:
+    """c, from the pairs of decoy peptides. One pair that meets is added."""
+    rows = evidence.counted & evidence.is_decoy & (group >= 0)
+    count = group.max(initial=0) + 1
+    pairs = distinct(evidence.peptide[rows].astype(np.int64) * count + group[rows])
+    sizes = np.bincount(pairs % count)
+    return float((sizes @ (sizes - 1) + 2) / (len(pairs) * (len(pairs) - 1) + 2))

@@ -144,12 +144,13 @@ PROTEINS = (
         "protein:picked",
         "bool",
         "Count only the better of each target protein and its decoy. Gains proteins when much of"
-        " the database is in the sample. The default from 200,000 best hits on.",
+        " the database is in the sample. Large searches gain most of that by default.",
     ),
     Parameter(
         "protein:classic",
         "bool",
-        "Treat 200,000 best hits or more like fewer: no picking, and no peptide-level weights.",
+        "Treat a large search like a small one: count every decoy protein, and weigh peptides by"
+        " the PEPs of their PSMs.",
         advanced=True,
     ),
     Parameter(

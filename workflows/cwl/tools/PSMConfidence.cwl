@@ -218,14 +218,15 @@ inputs:
     - 'null'
     - boolean
     doc: Count only the better of each target protein and its decoy. Gains proteins when much of the
-      database is in the sample. The default from 200,000 best hits on.
+      database is in the sample. Large searches gain most of that by default.
     inputBinding:
       prefix: -protein:picked
   protein_classic:
     type:
     - 'null'
     - boolean
-    doc: 'Treat 200,000 best hits or more like fewer: no picking, and no peptide-level weights.'
+    doc: 'Treat a large search like a small one: count every decoy protein, and weigh peptides by
+      the PEPs of their PSMs.'
     inputBinding:
       prefix: -protein:classic
   protein_count_shared:
