@@ -32,7 +32,7 @@ def test_idxml_hits_carry_the_tables_values(tmp_path):
     assert list(done.rows[0]) == [
         *("file", "run", "spectrum", "rank", "sequence", "charge", "proteins", "is_decoy", "score"),
         *NAMES,
-        *("passes", "rt", "mz", "spectra_file", "protein_group"),
+        *("passes", "rt", "mz", "spectra_file", "protein_group", "peptidoform"),
     ]
     root = tree(done.out)
     given = [hit for hits in search for hit in hits]

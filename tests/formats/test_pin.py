@@ -138,13 +138,12 @@ def test_fixed_modifications_and_symbols_come_from_the_masses(protons, tmp_path)
         ("\t0\t1\tK.", "\tK.", "line 2: has"),
         ("\t1202.0", "\tx1202.0", "is not a number"),
         ("\t1201.", "\t1,201.", "'1,201."),
-        ("\tK.", "\tK.m", "is no peptide"),
         ("Charge1", "lnExpect", "two columns"),
         ("run_5_2_1", "SpecId\tLabel\tother\nrun_5_2_1", "second header"),
         ("run_5_2_1", "\0", "zero bytes"),
         ("run_5_2_1", "x" * 15_000_000, "limit of 10 MB"),
     ],
-    ids=range(9),
+    ids=range(8),
 )
 def test_damage_is_named(old, new, cause, tmp_path):
     text = pin(simulate(300)).replace(old, new)

@@ -50,7 +50,12 @@ class FileEvidence:
     @property
     def fingerprint(self) -> str:
         """Finds a file's part of the experiment again, whatever the file is called by then."""
-        keys = combine(self.psms.sequence_key, self.score.view(np.uint64))
+        # `score` may be a logarithm, whose last digit depends on the processor.
+        best = self.raw_score[self.score.argmax()] if len(self.score) else 0
+        return self.digest(self.raw_score - best)
+
+    def digest(self, scores: Floats) -> str:
+        keys = combine(self.psms.sequence_key, scores.view(np.uint64))
         keys = combine(keys, 2 * self.run.astype(np.int64) + self.psms.label)
         states = repr([(bool(run.doubts), run.rests_on_peps) for run in self.runs]).encode()
         return hashlib.blake2b(keys.tobytes() + states, digest_size=16).hexdigest()

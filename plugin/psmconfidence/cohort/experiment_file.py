@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from psmconfidence.cohort.evidence import FileEvidence
 from psmconfidence.cohort.gather import Experiment
@@ -14,6 +16,7 @@ from psmconfidence.formats.document import ProteinValues
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.parquet import reading, writing
 from psmconfidence.notes import Notes
+from psmconfidence.table.psms import DECOY
 
 _KIND = "experiment"
 _PROTEIN_COLUMNS = {"group": np.int64, "q_value": float, "accepted": bool, "is_decoy": bool}
@@ -55,12 +58,13 @@ def read_experiment(path: str, files: list[FileEvidence]) -> Stored:
     with reading(path, _KIND, "-out_experiment") as (file, about):
         found = []
         for evidence in files:
-            if evidence.fingerprint not in about["fingerprints"]:
+            group = _row_group(file, about, evidence)
+            if group is None:
                 raise UnsuitableDataError(
                     f"{evidence.file}: its evidence is not in {path}. Give the file that it"
                     " was made from, with the same -score and -decoy_string options."
                 )
-            table = file.read_row_group(about["fingerprints"].index(evidence.fingerprint))
+            table = file.read_row_group(group)
             found.append({name: table[name].to_numpy() for name in table.column_names})
         proteins = None
         if listed := about["proteins"]:
@@ -70,3 +74,31 @@ def read_experiment(path: str, files: list[FileEvidence]) -> Stored:
             rows = {name: row for row, name in enumerate(listed["accessions"])}
             proteins = ProteinValues(row=rows, fdr=listed["fdr"], **columns)
         return Stored(found, proteins, about["psm_fdr"], about["record"], Notes(**about["notes"]))
+
+
+def _row_group(file: pq.ParquetFile, about: dict[str, Any], evidence: FileEvidence) -> int | None:
+    listed: list[str] = about["fingerprints"]
+    if about["version"] != "0.2.0":
+        return listed.index(evidence.fingerprint) if evidence.fingerprint in listed else None
+    if (fingerprint := evidence.digest(evidence.score)) in listed:
+        return listed.index(fingerprint)
+    # That release's fingerprint changes with the processor, and with a corrected modification.
+    names = about["proteins"]["accessions"] if about["proteins"] else []
+    fitting = [
+        group
+        for group in range(file.num_row_groups)
+        if file.metadata.row_group(group).num_rows == len(evidence.psms)
+        and _has_the_hits(file.read_row_group(group), names, evidence)
+    ]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _has_the_hits(table: pa.Table, names: list[str], evidence: FileEvidence) -> bool:
+    """Whether each row's decoy label and assigned protein can be those of the file's best hit."""
+    psms, protein = evidence.psms, table["protein"].to_numpy()
+    rows = {name: row for row, name in enumerate(names)}
+    own = np.array([rows.get(name, -1) for name in psms.accessions], np.int64)[psms.link_protein]
+    is_held = np.bincount(psms.link_hit, own == protein[psms.link_hit], len(psms)) > 0
+    # The gather makes a target of a decoy whose peptide is a target in another file.
+    invents_decoys = (table["is_decoy"].to_numpy() & (psms.label != DECOY)).any()
+    return bool((protein >= 0).any() and is_held[protein >= 0].all() and not invents_decoys)

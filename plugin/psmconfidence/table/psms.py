@@ -10,7 +10,7 @@ import numpy as np
 
 from psmconfidence.notes import Notes
 from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of, repeated, starts_of_runs
-from psmconfidence.table.peptidoforms.checks import unread_warnings
+from psmconfidence.table.peptidoforms.checks import mass_warnings, unread_warnings
 from psmconfidence.table.peptidoforms.model import Peptidoforms, distinct_peptidoforms
 from psmconfidence.table.peptidoforms.written import residue_bytes
 from psmconfidence.table.texts import Texts, combine
@@ -117,6 +117,11 @@ class Psms:
     def peptide_key(self) -> Keys:
         """Equal for the same peptide, also in another file or job."""
         return self.peptidoforms.keys[self.peptide]
+
+    def check_masses(self, path: str, stated: Floats) -> None:
+        """For a reader to call, with each hit's calculated neutral mass as its file states it."""
+        for warning in mass_warnings(path, self.peptidoforms, self.peptide, stated):
+            self.remarks.warn(warning)
 
     def tell(self, notes: Notes) -> None:
         """Pass on what reading the files has shown."""

@@ -13,10 +13,13 @@ from psmconfidence.formats.idxml.records import (
     EXACT_PRECURSORS,
     MEASURED_SCORE,
     OWN_ID,
+    SPELLING,
 )
 from psmconfidence.formats.idxml.user_params import opening, text_param
 from psmconfidence.formats.xml.escaping import escape
 from psmconfidence.table.arrays import Bools, Floats, Ints, distinct, starts_of_runs
+from psmconfidence.table.peptidoforms.model import Peptidoforms
+from psmconfidence.table.peptidoforms.spelling import for_openms
 from psmconfidence.table.psms import DECOY, Psms, Run
 from psmconfidence.table.scores import known_score
 
@@ -146,6 +149,10 @@ class _Hits:
         decoys = np.bincount(psms.link_hit, protein_is_decoy[psms.link_protein], len(psms))
         is_decoy = (psms.label == DECOY) | ((decoys > 0) & (decoys == np.diff(self._bounds)))
         self._label = np.where(is_decoy, 2, decoys > 0)
+        # By spelling, so that each hit keeps the digits of its own shifts.
+        _, example, spelling = np.unique(psms.sequence_key, return_index=True, return_inverse=True)
+        spelt, is_whole = for_openms(Peptidoforms.of(psms.sequence[example]))
+        self._sequence, self._is_whole = spelt[spelling], is_whole[spelling]
 
     def _detail(self, name: str, rows: Ints) -> list[float]:
         details = self._psms.details
@@ -160,6 +167,7 @@ class _Hits:
         columns.append([labels[label] for label in self._label[rows].tolist()])
         ids = self._psms.psm_id[rows].tolist()
         columns.append([f"\t\t\t\t{text_param(OWN_ID, text)}\n" * bool(text) for text in ids])
+        columns.append(self._spellings(rows))
         numbers = {k: v[rows].tolist() for k, v in self._psms.columns.items() if k != main[0]}
         for name, values in (numbers | {"calcMZ": self._detail("calculated_mz", rows)}).items():
             before = "\t\t\t\t" + opening(name, "number")
@@ -167,6 +175,12 @@ class _Hits:
         last = "\t\t\t</PeptideHit>\n"
         columns.append([last + "\t\t</PeptideIdentification>\n" * end for end in ends.tolist()])
         return "".join(map("".join, zip(*columns, strict=True)))
+
+    def _spellings(self, rows: Ints) -> list[str]:
+        texts = [""] * len(rows)
+        for at in np.flatnonzero(~self._is_whole[rows]).tolist():
+            texts[at] = f"\t\t\t\t{text_param(SPELLING, self._psms.sequence.item(rows[at]))}\n"
+        return texts
 
     def _spectra(self, rows: Ints, starts: Bools, main: tuple[str, bool]) -> list[str]:
         first, texts = rows[starts], [""] * len(rows)
@@ -187,7 +201,7 @@ class _Hits:
         psms, texts = self._psms, []
         for row, sequence, score, charge, before, after in zip(
             rows.tolist(),
-            psms.sequence[rows].tolist(),
+            self._sequence[rows].tolist(),
             self._score[rows].tolist(),
             psms.charge[rows].tolist(),
             self._detail("before", rows),

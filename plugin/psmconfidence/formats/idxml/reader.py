@@ -19,6 +19,7 @@ from psmconfidence.formats.idxml.records import (
     ORIGIN_PARAMS,
     OWN_ID,
     RECORDS,
+    SPELLING,
     Records,
     extract,
 )
@@ -102,7 +103,7 @@ def read_idxml(source: Source, request: Request) -> IdXml:
         spectrum_run=spectrum_run,
         spectrum_reference=_references(found),
         spectrum=spectrum,
-        sequence=found.sequence,
+        sequence=_sequences(found),
         charge=whole_charges(found.charge),
         label=label,
         columns=columns,
@@ -149,6 +150,15 @@ def refuse_cross_links(path: str, parameters: Collection[str]) -> None:
             f"{path}: holds cross-link identifications, whose pairs of peptides need an"
             " error model of their own. Use a cross-link tool such as OpenMS's XFDR."
         )
+
+
+def _sequences(found: Records) -> Texts:
+    kept = found.hits.words.pop(SPELLING, None)
+    return (
+        found.sequence.replace(found.hits.rows(kept.owners), kept.values)
+        if kept
+        else found.sequence
+    )
 
 
 def _labels(holders: Holders) -> Ints:

@@ -19,6 +19,8 @@ DESCRIPTION = "Description"
 MEASURED_SCORE = "psmconfidence:main_score_was_measured"
 EXACT_PRECURSORS = "psmconfidence:exact_precursors"
 OWN_ID = "SpecId"  # as OpenMS calls a pin's
+# A hit's peptide as the table had it, where OpenMS could not load that.
+SPELLING = "psmconfidence:spelling"
 ORIGIN_PARAMS = ("id_merge_index", "map_index")
 
 
@@ -50,7 +52,7 @@ def extract(request: Request, tags: Tags) -> Records:
     spectra, proteins = tags["PeptideIdentification"], tags["ProteinHit"]
     hits, _ = tags["PeptideHit"].children_of(spectra)
     score_type = spectra.text("score_type")
-    details, words = {}, (*_LABEL_PARAMS, "rank", *[OWN_ID] * request.details)
+    details, words = {}, (*_LABEL_PARAMS, SPELLING, "rank", *[OWN_ID] * request.details)
     if request.details:
         for name, attribute in (("before", "aa_before"), ("after", "aa_after")):
             details[name] = hits.view(attribute).initials()

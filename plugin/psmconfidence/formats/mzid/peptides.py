@@ -1,19 +1,24 @@
 """Spell mzIdentML peptides with their modifications, as PEPM[+15.9949]K."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from psmconfidence.formats.xml.elements import Elements, Tags
-from psmconfidence.table.arrays import Keys
-from psmconfidence.table.sequences import with_modifications
+from psmconfidence.table.arrays import Ints, Keys
+from psmconfidence.table.peptidoforms.written import with_labels
 from psmconfidence.table.texts import Texts
+
+_UNIMOD = re.compile("UNIMOD:([0-9]{1,9})")
 
 
 @dataclass
 class Peptides:
     id: Keys
     sequence: Texts
+    unimod_numbers: Ints  # of the entries that the modifications name
+    unplaced: Keys  # the peptides with a modification that has no location
 
 
 def extract_peptides(tags: Tags) -> Peptides:
@@ -21,11 +26,16 @@ def extract_peptides(tags: Tags) -> Peptides:
     spelt, owner = tags["PeptideSequence"].children_of(peptides)
     plain = Texts.of([""])[np.zeros(len(peptides), np.int64)].replace(owner, spelt.content())
     modifications, owner = tags["Modification"].children_of(peptides)
+    ids, location = peptides.view("id").keys(), modifications.view("location").numbers()
+    numbers = []
     if len(modifications):
-        location = np.nan_to_num(modifications.view("location").numbers())
-        place = location.clip(0, plain.lengths[owner] + 1).astype(np.int64)
-        plain = with_modifications(plain, owner, place, _labels(tags, modifications), "-")
-    return Peptides(peptides.view("id").keys(), plain.compact())
+        accessions, _ = tags["cvParam"].children_of(modifications)[0].view("accession").distinct()
+        numbers = [int(found[1]) for found in map(_UNIMOD.fullmatch, accessions) if found]
+        place = np.nan_to_num(location).clip(0, plain.lengths[owner] + 1).astype(np.int64)
+        plain = with_labels(plain, owner, place, _labels(tags, modifications), "-")
+    return Peptides(
+        ids, plain.compact(), np.array(numbers, np.int64), ids[owner[np.isnan(location)]]
+    )
 
 
 def _labels(tags: Tags, modifications: Elements) -> Texts:

@@ -9,6 +9,8 @@ import numpy as np
 from psmconfidence.errors import InputCorruptError, UnsuitableDataError
 from psmconfidence.formats.document import Request
 from psmconfidence.formats.mzid.document import MzIdentMl
+from psmconfidence.formats.mzid.masses import checked
+from psmconfidence.formats.mzid.peptides import Peptides
 from psmconfidence.formats.mzid.records import RECORDS, RETENTION_TIMES, Records, extract
 from psmconfidence.formats.mzid.refusals import refuse_other_kinds, refuse_version_1_0
 from psmconfidence.formats.params.declarations import (
@@ -108,6 +110,7 @@ def read_mzid(source: Source, request: Request) -> MzIdentMl:
         link_protein=link_protein,
         parameter_names=names,
         own_ids=found.hit_id,
+        unimod_numbers=frozenset(found.peptides.unimod_numbers.tolist()),
         details=_details(found, columns, hit, evidence),
         descriptions={accessions[row]: text for row, text in described if text},
         protein_columns=best_per_protein(
@@ -116,9 +119,10 @@ def read_mzid(source: Source, request: Request) -> MzIdentMl:
     )
     if not request.details and psms.references_repeat:
         psms.details["mz"] = found.first_mz.numbers()[np.cumsum(starts_of_runs(spectrum)) - 1]
+    _warn_of_unplaced(source.path, psms, found.peptides, peptide)
     return MzIdentMl(
         source=source,
-        psms=psms,
+        psms=checked(source.path, psms, root, found.calculated_mz),
         root=root,
         hits=found.hits,
         hit_id=found.hit_id,
@@ -132,6 +136,14 @@ def read_mzid(source: Source, request: Request) -> MzIdentMl:
         hypothesis_protein=hypothesis_protein,
         annotated=annotated,
     )
+
+
+def _warn_of_unplaced(path: str, psms: Psms, peptides: Peptides, peptide: Ints) -> None:
+    if count := np.append(np.isin(peptides.id, peptides.unplaced), False)[peptide].sum():
+        psms.remarks.warn(
+            f"{path}: the peptides of {count} hits have a modification without a location."
+            " It was put on the N-terminus."
+        )
 
 
 def _proteins(found: Records, sequence: Ints, stated: Ints) -> tuple[list[str], Ints, Ints]:

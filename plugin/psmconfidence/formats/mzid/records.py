@@ -57,6 +57,7 @@ class Records:
     hit_peptide: Keys
     charge: Floats
     hit_details: dict[str, Floats]
+    calculated_mz: Texts
     first_mz: Texts  # of each result's first item
     reference_owner: Ints
     reference: Keys
@@ -99,6 +100,7 @@ def extract(request: Request, tags: Tags) -> Records:
         hits.view("peptide_ref").keys(),
         hits.view("chargeState").numbers(),
         hit_details,
+        hits.view("calculatedMassToCharge").compact(),
         hits.view("experimentalMassToCharge")[starts_of_runs(result)].compact(),
         hits.offsets()[owner],
         references.view("peptideEvidence_ref").keys(),

@@ -16,7 +16,7 @@ from psmconfidence.formats.xml.outline import Node
 from psmconfidence.formats.xml.scan import scan
 from psmconfidence.formats.xml.wellformed import has_root
 from psmconfidence.table.arrays import Floats, Ints, rows_of_each
-from psmconfidence.table.masses import PROTON
+from psmconfidence.table.peptidoforms.chemistry import PROTON
 from psmconfidence.table.psms import (
     UNLABELLED,
     Psms,
@@ -62,7 +62,7 @@ def read_pepxml(source: Source, request: Request) -> TableDocument:
         spectrum_run=spectrum_run,
         spectrum_reference=_references(found),
         spectrum=spectrum,
-        sequence=sequences(source.path, found, run, [search.fixed for search in searches]),
+        sequence=sequences(source.path, found, run, searches),
         charge=charge,
         label=np.full(len(spectrum), UNLABELLED, np.int8),
         columns=columns,
@@ -82,6 +82,7 @@ def read_pepxml(source: Source, request: Request) -> TableDocument:
             "rank": rank + (rank == 0).any(),
         },
     )
+    psms.check_masses(source.path, found.hit_numbers["calc_neutral_pep_mass"])
     return TableDocument(source, "pepXML", psms, [search.parameters for search in searches])
 
 

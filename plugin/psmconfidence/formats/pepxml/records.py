@@ -8,7 +8,7 @@ from psmconfidence.formats.document import Request
 from psmconfidence.formats.params.holders import Numbers
 from psmconfidence.formats.xml.elements import Elements, Tags
 from psmconfidence.table.arrays import Bools, Floats, Ints, rows_of_each
-from psmconfidence.table.masses import HYDROGEN, HYDROXYL
+from psmconfidence.table.peptidoforms.chemistry import HYDROGEN, HYDROXYL
 from psmconfidence.table.texts import Texts
 
 RECORDS = ("spectrum_query",)

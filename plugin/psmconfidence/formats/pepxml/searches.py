@@ -3,8 +3,11 @@
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
 from psmconfidence.formats.params.declarations import marker_patterns
 from psmconfidence.formats.xml.outline import Node
+from psmconfidence.table.peptidoforms.chemistry import C_TERM, N_TERM
 from psmconfidence.table.scores import plain_name
 from psmconfidence.table.texts import Texts
 
@@ -24,14 +27,19 @@ _ENZYMES = {
     "cnbr": "cnbr",
     **dict.fromkeys(("nonspecific", "noenzyme", "cuteverywhere"), "unspecific cleavage"),
 }
+_TERMINI = {"n": N_TERM, "c": C_TERM}
 _PROPHET_DECOYS = re.compile(r"\bDECOY=(\S+)")
 _SPECTRA_SUFFIX = re.compile(r"(?i)\.(mzml|mzxml|mgf|raw|d|ms2|wiff)(\.gz)?$")
 
 
 @dataclass(frozen=True)
-class Fixed:
-    site: str  # a residue, or n or c for a terminus
+class Searched:
+    """A modification that the header lists."""
+
+    site: str  # a residue, N_TERM or C_TERM
     shift: float
+    mass: float  # of the site with it; 0 if not stated
+    is_fixed: bool
 
 
 @dataclass(frozen=True)
@@ -39,7 +47,8 @@ class Search:
     engine: str
     enzyme: str
     spectra_file: str
-    fixed: tuple[Fixed, ...]
+    modifications: tuple[Searched, ...]
+    has_average_masses: bool
     decoy_patterns: tuple[str, ...]
     declares_decoys: bool
     parameters: dict[str, str]  # for idXML
@@ -69,7 +78,8 @@ def search_of(root: Node, run: Node, search_id: str) -> Search:
         _engine(summary),
         enzyme,
         _spectra_file(run),
-        tuple(_fixed(summary)),
+        _modifications(summary),
+        summary.get("precursor_mass_type") == "average",
         marker_patterns(markers),
         stated.get("decoy_search") == "1",
         parameters,
@@ -96,13 +106,15 @@ def _spectra_file(run: Node) -> str:
     return name + suffix
 
 
-def _fixed(summary: Node) -> list[Fixed]:
-    nodes = [
-        node
-        for node in summary.all("aminoacid_modification", "terminal_modification")
-        if node.get("variable").upper() == "N"
-    ]
-    sites = (node.get("aminoacid").upper() or node.get("terminus").lower() for node in nodes)
-    shifts = Texts.of(node.get("massdiff") for node in nodes).numbers().tolist()
-    found = (Fixed(*pair) for pair in zip(sites, shifts, strict=True))
-    return [one for one in dict.fromkeys(found) if len(one.site) == 1 and 0 < abs(one.shift) < 1e5]
+def _modifications(summary: Node) -> tuple[Searched, ...]:
+    nodes = list(summary.all("aminoacid_modification", "terminal_modification"))
+    sites = (
+        node.get("aminoacid").upper()[:1] or _TERMINI.get(node.get("terminus").lower(), "")
+        for node in nodes
+    )
+    shifts, masses = (
+        np.nan_to_num(Texts.of(node.get(name) for node in nodes).numbers()).tolist()
+        for name in ("massdiff", "mass")
+    )
+    found = map(Searched, sites, shifts, masses, (n.get("variable").upper() == "N" for n in nodes))
+    return tuple(one for one in found if one.site and 0 < abs(one.shift) < 1e5)

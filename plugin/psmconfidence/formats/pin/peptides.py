@@ -1,111 +1,122 @@
-"""Respell the peptides of a pin as OpenMS reads them: .[+42.0106]PEPM[+15.9949]K."""
+"""Read the peptides of a pin, and spell them as .[+42.0106]PEPM[+15.9949]K."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.table.arrays import Floats
-from psmconfidence.table.masses import HYDROGEN, RESIDUES
-from psmconfidence.table.texts import Texts
+from psmconfidence.errors import UnsuitableDataError
+from psmconfidence.formats.pin.masses import Masses, explain
+from psmconfidence.table.arrays import Floats, Ints, offsets_of, ranges, starts_of_runs
+from psmconfidence.table.peptidoforms.marks import SYMBOLS, is_shift
+from psmconfidence.table.peptidoforms.written import Written, with_labels
+from psmconfidence.table.texts import Texts, combine
 
-SYMBOLS = "*#@^~$%!&"
-N_TERM, C_TERM = "n", "c"
-_NUMBER = r"[+-]?\d{1,6}(?:\.\d+)?"
-_TOKEN = re.compile(
-    rf"([A-Z])|[(\[]((?:[^()\[\]]|\([^()]*\))*+)[)\]]|((?=[+-]){_NUMBER}|[{re.escape(SYMBOLS)}])"
-    r"|([c.-])",
-    re.ASCII,
+# Two peptides or a loop, as Kojak, MetaMorpheus, pLink and ProForma write them.
+_CROSS_LINK = re.compile(
+    rb"[A-Z)\]](?:--|//)[A-Zn\[]|\([0-9]+\)-[A-Z]|\([0-9]+, ?[0-9]+\)|\)-?LOOP|#XL[0-9]*\]"
 )
-# Beside the tokens there may be the mark of the N-terminus, MaxQuant's padding, and a charge.
-_REST = re.compile(r"_?n?_?/?[0-9]{0,2}")
-_SHIFTS = re.compile(rf"{_NUMBER}(?:, ?{_NUMBER})*", re.ASCII)
-_NAMES = {"ox": "Oxidation", "ac": "Acetyl", "ph": "Phospho", "de": "Deamidated"}  # MaxQuant's
-_SITE_IN_NAME = re.compile(r" \([^()]*\)$")
-_WHOLE_MASSES = {"C": 57, "M": 16, "S": 80, "T": 80, "Y": 80, N_TERM: 42}
+_LISTED = re.compile(r"([^;]+):([0-9]{1,4})")
 
 
 @dataclass(frozen=True)
-class Peptide:
-    sites: str  # the residues between N_TERM and C_TERM
-    # By place in `sites`: signed masses, symbols and names.
-    modifications: dict[int, list[str]]
+class Peptides:
+    """One entry a row."""
+
+    sequence: Texts
+    before: Floats  # the character codes of the neighbours in the protein
+    after: Floats
+    masses: Masses
+
+
+def read_peptides(
+    path: str, cells: Texts, calculated: Floats, measured: Floats, charge: Ints, engine: str
+) -> Peptides:
+    bare, before, after = without_flanks(cells)
+    # A modification of the protein's ends gives one spelling two masses.
+    ends = np.column_stack([before, after]) == ord("-")
+    keys, code = np.unique(combine(bare.keys(), ends @ [1, 2]), return_inverse=True)
+    example = np.empty(len(keys), np.int64)
+    example[code] = np.arange(len(code))
+    spellings = bare[example].compact()
+    _refuse_cross_links(path, spellings)
+    are_exact = bool((calculated > 0).any())
+    stated = (calculated if are_exact else measured)[example]
+    written, masses = explain(
+        _written(spellings), ends[example], stated, charge[example], are_exact, engine
+    )
+    return Peptides(_spelt(written, spellings)[code], before, after, masses)
 
 
 def without_flanks(cells: Texts) -> tuple[Texts, Floats, Floats]:
     """K.PEPTIDE.A gives PEPTIDE, and the character codes of K and A."""
     data, starts, ends = cells.data, cells.starts, cells.starts + cells.lengths
-    left = (cells.lengths > 2) & (data[starts + 1] == ord("."))
     # In PEPM+15.9 the dot is a decimal point.
-    right = (cells.lengths > 4) & (data[ends - 2] == ord(".")) & ~_is_digit(data[ends - 1])
-    left &= right
-    right &= left
-    before, after = (np.where(left, data[at], np.nan) for at in (starts, ends - 1))
+    flanked = (cells.lengths > 4) & (data[starts + 1] == ord(".")) & (data[ends - 2] == ord("."))
+    flanked &= ~_is_digit(data[ends - 1])
+    before, after = (np.where(flanked, data[at], np.nan) for at in (starts, ends - 1))
     for side in (before, after):
         side[(side < ord("A")) | (side > ord("Z"))] = ord("-")
-    return Texts(data, starts + 2 * left, cells.lengths - 4 * left), before, after
+    return Texts(data, starts + 2 * flanked, cells.lengths - 4 * flanked), before, after
 
 
 def _is_digit(codes: np.ndarray) -> np.ndarray:
     return (codes >= ord("0")) & (codes <= ord("9"))
 
 
-def parse(text: str) -> Peptide:
-    """Raises ValueError, with the text, for what is no peptide."""
-    if text.isascii() and text.isalpha() and text.isupper():
-        return Peptide(N_TERM + text + C_TERM, {})
-    if not _REST.fullmatch(_TOKEN.sub("", text)):
-        raise ValueError(text)
-    letters, past_end = [N_TERM], False
-    found: dict[int, list[str]] = {}
-    for letter, bracket, bare, end in _TOKEN.findall(text):
-        if letter:
-            letters.append(letter)
-        elif bracket or bare:
-            marks = _marks(bracket, letters[-1]) if bracket else [bare]
-            found.setdefault(len(letters) - 1 + past_end, []).extend(marks)
-        past_end = len(letters) > 1 and not letter and (past_end or bool(end))
-    if len(letters) == 1:
-        raise ValueError(text)
-    return Peptide("".join(letters) + C_TERM, found)
+def _first(packed: Texts, signs: bytes) -> tuple[Ints, Ints]:
+    """The rows that hold one of the signs, and where in the buffer the first stands."""
+    places = np.flatnonzero(np.isin(packed.data, list(signs), kind="table"))
+    rows = np.searchsorted(packed.starts, places, side="right") - 1
+    return rows[starts_of_runs(rows)], places[starts_of_runs(rows)]
 
 
-def _marks(bracket: str, site: str) -> list[str]:
-    if not _SHIFTS.fullmatch(bracket):
-        name = _SITE_IN_NAME.sub("", bracket)
-        return [re.sub(r"(?i)^u(nimod)?:", "UniMod:", _NAMES.get(name, name))]
-    if bracket[0].isdigit() and "," not in bracket and site in _WHOLE_MASSES:
-        # The TPP's way, M[147], gives the mass of the whole residue.
-        shift = float(bracket) - RESIDUES.get(site, HYDROGEN)
-        if abs(shift - _WHOLE_MASSES[site]) < 0.1:
-            return [f"{shift:+.{len(bracket.partition('.')[2])}f}"]
-    return [part if part[0] in "+-" else f"+{part}" for part in re.split(", ?", bracket)]
+def _refuse_cross_links(path: str, spellings: Texts) -> None:
+    lines = b"\n".join(spellings[_first(spellings, b"(-/#")[0]].as_bytes())
+    if found := _CROSS_LINK.search(lines):
+        line = lines[lines.rfind(b"\n", 0, found.start()) + 1 :].partition(b"\n")[0]
+        raise UnsuitableDataError(
+            f"{path}: holds cross-link identifications, such as"
+            f" '{line[:80].decode(errors='replace')}', whose pairs of peptides need an error model"
+            " of their own. Use a cross-link tool such as OpenMS's XFDR."
+        )
 
 
-def is_shift(mark: str) -> bool:
-    return mark[:1] in ("+", "-") and bool(_SHIFTS.fullmatch(mark))
+def _written(spellings: Texts) -> Written:
+    """Ursgal lists the modifications after the residues, as in PEMK#Acetyl:0;Oxidation:3."""
+    rows, at = _first(spellings, b"#")
+    ends = spellings.starts[rows] + spellings.lengths[rows]
+    listing = _is_digit(spellings.data[ends - 1])
+    rows, at, ends = rows[listing], at[listing], ends[listing]
+    texts, code = Texts(spellings.data, at + 1, ends - at - 1).distinct()
+    matches = [list(map(_LISTED.fullmatch, text.split(";"))) for text in texts]
+    lists = [[(m[1], int(m[2])) for m in some if m] if all(some) else [] for some in matches]
+    sizes = np.array([len(some) for some in lists], np.int64)
+    lengths = spellings.lengths.copy()
+    lengths[rows] = np.where(sizes[code], at - spellings.starts[rows], lengths[rows])
+    written = Written.of(Texts(spellings.data, spellings.starts, lengths), shifts_lack_signs=True)
+
+    pairs = [pair for some in lists for pair in some]
+    names, name = Texts.of(name for name, _ in pairs).distinct()
+    pair, peptide = ranges(offsets_of(sizes)[code], sizes[code]), np.repeat(rows, sizes[code])
+    place = np.array([place for _, place in pairs], np.int64)[pair]
+    names = [f"+{text}" if is_shift(f"+{text}") else text for text in names]
+    astray = peptide[place > written.plain.lengths[peptide] + 1]
+    return written.adding(peptide, place, name[pair], names).without(astray)
 
 
-def spelt(peptide: Peptide, unstated: Mapping[str, str]) -> str:
-    """`unstated` has the shifts of symbols, and of the sites with a fixed modification."""
-    if not peptide.modifications and unstated.keys().isdisjoint(peptide.sites):
-        return peptide.sites[1:-1]
-    parts = []
-    for place, site in enumerate(peptide.sites):
-        marks = [
-            unstated.get(mark, mark) if mark in SYMBOLS else mark
-            for mark in peptide.modifications.get(place, ())
-        ]
-        text = _bracket([unstated[site], *marks] if site in unstated else marks)
-        parts.append(site + text if site.isupper() else text and "." + text)
-    return "".join(parts)
+def _spelt(written: Written, spellings: Texts) -> Texts:
+    """What we cannot read stays as it was."""
+    peptide, place, kind, kinds = written.by_site()
+    labels = Texts.of(_label(marks) for _, marks in kinds)[kind]
+    opaque = np.flatnonzero(written.plain.lengths == 0)
+    spelt = with_labels(written.plain, peptide, place, labels, ".")
+    return spelt.replace(opaque, spellings[opaque].compact()).compact()
 
 
-def _bracket(marks: list[str]) -> str:
+def _label(marks: list[str]) -> str:
     shifts = [mark for mark in marks if is_shift(mark)]
-    if len(shifts) > 1:  # OpenMS takes one modification a site
+    if len(shifts) > 1:
         shifts = [f"{sum(map(float, shifts)):+.4f}"]
-    others = [mark for mark in marks if mark and not is_shift(mark)]
-    named = (mark if mark in SYMBOLS else f"({mark})" for mark in others)
+    named = (mark if mark in SYMBOLS else f"({mark})" for mark in marks if not is_shift(mark))
     return "".join([*(f"[{shift}]" for shift in shifts), *named])

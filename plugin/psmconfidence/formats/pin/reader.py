@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.errors import InputCorruptError
 from psmconfidence.formats.document import Request, TableDocument
 from psmconfidence.formats.interface import read_only_format
-from psmconfidence.formats.pin import masses, peptides, scores
+from psmconfidence.formats.pin import scores
 from psmconfidence.formats.pin.cells import Rows, header_of, read_rows
 from psmconfidence.formats.pin.doubts import doubt_shared_scans
 from psmconfidence.formats.pin.ids import read_ids
 from psmconfidence.formats.pin.layout import Layout, is_pin, layout_of
+from psmconfidence.formats.pin.peptides import read_peptides
 from psmconfidence.formats.pin.spectra import (
     Names,
     are_masses,
@@ -66,7 +66,10 @@ def read_pin(source: Source, request: Request) -> TableDocument:
     rows, spectrum = _by_spectrum(spectra.key, run)
     first = rows[starts_of_runs(spectrum)]
     charge = whole_charges(numbers["charge"])
-    sequence, before, after, explained = _peptides(source.path, table, charge, layout.engine)
+    calculated = numbers["calculated_mass"]
+    peptides = read_peptides(
+        source.path, texts["peptide"], calculated, numbers["mass"], charge, layout.engine
+    )
     if np.fmax.reduce(numbers["rt"]) < _MOST_MINUTES:
         numbers["rt"] = numbers["rt"].clip(min=-1) * 60
 
@@ -77,11 +80,11 @@ def read_pin(source: Source, request: Request) -> TableDocument:
     named = preferred_score(columns, layout.engine)
     main = named or scores.by_measurement(columns, spectrum, is_decoy[rows])
     details = {
-        "mz": explained.mz(numbers["mass"], charge),
-        "calculated_mz": explained.mz(numbers["calculated_mass"], charge),
+        "mz": peptides.masses.mz(numbers["mass"], charge),
+        "calculated_mz": peptides.masses.mz(calculated, charge),
         "rt": numbers["rt"],
-        "before": before,
-        "after": after,
+        "before": peptides.before,
+        "after": peptides.after,
     }
     if _ranks_hold(numbers["rank"][rows], spectrum, is_decoy[rows]):
         details["rank"] = numbers["rank"] + (numbers["rank"] == 0).any()
@@ -103,7 +106,7 @@ def read_pin(source: Source, request: Request) -> TableDocument:
         spectrum_run=run[first],
         spectrum_reference=spectra.references(first),
         spectrum=spectrum,
-        sequence=sequence[rows],
+        sequence=peptides.sequence[rows],
         charge=charge[rows],
         label=table.label[rows],
         columns=columns,
@@ -118,6 +121,9 @@ def read_pin(source: Source, request: Request) -> TableDocument:
     )
     if not (spectra.has_precursors or np.isfinite(numbers["rt"]).any()):
         doubt_shared_scans(psms, rows, numbers["rank"][rows])
+    psms.check_masses(source.path, peptides.masses.neutral(calculated, charge)[rows])
+    if peptides.masses.warning:
+        psms.remarks.warn(f"{source.path}: {peptides.masses.warning}")
     return TableDocument(source, "pin", psms)
 
 
@@ -183,30 +189,6 @@ def _labels(rows: Rows, place: int) -> Ints:
     if (label == UNLABELLED).any():
         raise rows.error(int(label.argmin()), place, "is neither 1 (target) nor -1 (decoy)")
     return label
-
-
-def _peptides(
-    path: str, table: _Table, charge: Ints, engine: str
-) -> tuple[Texts, Floats, Floats, masses.Masses]:
-    bare, before, after = peptides.without_flanks(table.texts["peptide"])
-    _, example, code = np.unique(bare.keys(), return_index=True, return_inverse=True)
-    texts, sample = bare[example].tolist(), example[: masses.SAMPLE]
-    are_exact = not np.isnan(table.numbers["calculated_mass"]).all()
-    stated = table.numbers["calculated_mass" if are_exact else "mass"][sample]
-    some = [_parsed(path, text) for text in texts[: masses.SAMPLE]]
-    explained = masses.explain(some, stated, charge[sample], are_exact, engine)
-    spelt = Texts.of(peptides.spelt(_parsed(path, text), explained.unstated) for text in texts)
-    return spelt[code], before, after, explained
-
-
-def _parsed(path: str, text: str) -> peptides.Peptide:
-    try:
-        return peptides.parse(text)
-    except ValueError:
-        raise InputCorruptError(
-            f"{path}: {text[:80]!r} is no peptide. Residues are capitals, and modifications stand"
-            " in brackets."
-        ) from None
 
 
 def _by_spectrum(key: Keys, run: Ints) -> tuple[Ints, Ints]:

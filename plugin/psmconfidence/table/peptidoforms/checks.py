@@ -61,8 +61,8 @@ def mass_warnings(path: str, peptides: Peptidoforms, peptide: Ints, stated: Floa
     return [
         f"{path}: for {is_off.sum()} of {np.isfinite(lacking).sum()} hits, the mass that the file"
         f" states differs from that of the peptide as it is spelt: {amounts}"
-        f"{' and others' * (len(steps) > _SHOWN)}. One is '{example[:80]}'. The file probably"
-        " leaves out a modification, so these peptidoforms are incomplete."
+        f"{' and others' * (len(steps) > _SHOWN)}. One is '{example[:80]}'. The file may"
+        " leave out a modification, so do not rely on these peptidoforms."
     ]
 
 

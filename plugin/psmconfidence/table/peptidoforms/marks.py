@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 
+from psmconfidence.native_log import caught_log
 from psmconfidence.table.peptidoforms import unimod
 from psmconfidence.table.peptidoforms.chemistry import C_TERM, N_TERM, USUAL_SHIFTS, bare_mass
 from psmconfidence.table.peptidoforms.unimod import Entry, Site
@@ -63,13 +64,18 @@ def _in_bracket(text: str, site: Site, shifts_lack_signs: bool) -> list[str]:
     if text[0].isdigit() and "," not in text:
         # OpenMS and the TPP give the mass of the whole residue, as in M[147].
         less = f"{float(text) - bare_mass(site.name):+.{len(text.partition('.')[2])}f}"
-        if not shifts_lack_signs or _is_usual(less, site) > _is_usual(text, site):
+        # n[43] is the TPP's acetyl, although a carbamyl shifts by as much.
+        lead = _likeness(less, site) - _likeness(text, site) + 0.5 * (site.name == N_TERM)
+        if not shifts_lack_signs or (lead > 0 and _likeness(less, site)):
             return [less]
     return [part if part[0] in "+-" else f"+{part}" for part in re.split(", ?", text)]
 
 
-def _is_usual(shift: str, site: Site) -> bool:
-    return bool(entries_near(float(shift), max(tolerance_of(shift), 2 * _COARSE), site))
+def _likeness(shift: str, site: Site) -> int:
+    """2 for a usual modification to its last digit, 1 for nearly such, else 0."""
+    tolerance = tolerance_of(shift)
+    usual = entries_near(float(shift), max(tolerance, 2 * _COARSE), site)
+    return 1 + (abs(usual[0].mass - float(shift)) <= tolerance) if usual else 0
 
 
 def is_shift(mark: str) -> bool:
@@ -126,6 +132,7 @@ def _openms_mass(name: str) -> float:
     if not name.isascii() or not database.has(name):
         return np.nan
     try:
-        return float(database.getModification(name).getDiffMonoMass()) or np.nan
+        with caught_log():  # it remarks on a name that several sites have
+            return float(database.getModification(name).getDiffMonoMass()) or np.nan
     except (RuntimeError, ValueError):
         return np.nan

@@ -36,8 +36,9 @@ class Written:
             _split(spellings[first : first + _BATCH].compact(), first)
             for first in range(0, max(len(spellings), 1), _BATCH)
         ]
-        plain, gaps = (Texts.concatenate([batch[at] for batch in batches]) for at in (0, 1))
-        peptide, place = (np.concatenate([batch[at] for batch in batches]) for at in (2, 3))
+        parts = list(zip(*batches, strict=True))
+        plain, gaps = map(Texts.concatenate, parts[:2])
+        peptide, place = map(np.concatenate, parts[2:])
         site = site_codes(plain, peptide, place)
         _, example, gap = np.unique(
             combine(gaps.keys(), site), return_index=True, return_inverse=True
@@ -69,6 +70,14 @@ class Written:
             mark=np.append(self.mark, mark + len(self.marks)),
             marks=[*self.marks, *marks],
         )
+
+    def without(self, rows: Ints) -> "Written":
+        """With these peptides opaque."""
+        lengths = self.plain.lengths.copy()
+        lengths[rows] = 0
+        plain = replace(self.plain, lengths=lengths).compact() if len(rows) else self.plain
+        kept = lengths[self.peptide] > 0
+        return Written(plain, self.peptide[kept], self.place[kept], self.mark[kept], self.marks)
 
     def by_site(self) -> tuple[Ints, Ints, Ints, list[tuple[Site, list[str]]]]:
         """Each marked site's peptide, place and kind, in order; then each kind's site and marks."""

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from psmconfidence.errors import UnsuitableDataError
-from psmconfidence.formats.spectra.matching import matched_scans, own_scans, spectra_files
-from psmconfidence.formats.spectra.scans import Scans, read_scans
+from psmconfidence.formats.spectra.located import index_in
+from psmconfidence.formats.spectra.scans import MOST_PEAKS, Scans, read_scans
 from psmconfidence.methods.features.confident import best_first
 from psmconfidence.methods.features.ions.lookup import Batch, formula_mass
 from psmconfidence.methods.features.ions.tolerance import Tolerance, fit_tolerance
@@ -18,7 +18,6 @@ from psmconfidence.settings import SpectraFiles
 from psmconfidence.table.arrays import Floats, Ints, offsets_of, ranges
 from psmconfidence.table.peptidoforms.model import Peptidoforms
 
-_MOST_PEAKS = 200
 _LOSSES = ("NH3", "H2O", "CO")
 _BATCH = 300  # its peaks stay in the processor's cache
 _HITS_FOR_TOLERANCE = (30, 500)
@@ -29,7 +28,6 @@ _TOLERATED_LACK = 0.01
 @dataclass(frozen=True)
 class Ions:
     # One entry a hit of the search.
-    time: Floats
     bonds: Ints  # 0 unless it is a best hit with a mass and a spectrum
     first_bond: Ints
     peaks: Floats  # how many its spectrum has
@@ -47,7 +45,6 @@ class Ions:
 def matched_ions(
     search: Search,
     peptides: Peptidoforms,
-    run: Ints,
     confident: Ints,
     spectra: SpectraFiles,
     notes: Notes,
@@ -57,25 +54,16 @@ def matched_ions(
     possible = search.top & np.isfinite(peptides.masses())[peptide]
     bonds = np.where(possible, peptides.plain.lengths[peptide] - 1, 0)
     offsets = offsets_of(bonds)
-    time, peaks, explained, with_losses = np.full((4, count), np.nan)
+    peaks, explained, with_losses = np.full((3, count), np.nan)
     height, error = np.zeros((2, offsets[-1], 4), np.float32)
-    ions = Ions(time, bonds, offsets[:-1], peaks, explained, with_losses, height, error, {})
-    # A merged search may no longer say which of its spectra came from which file.
-    is_merged = len(spectra.paths) > len(numbers := _measured_runs(search, run)) == 1
-    files = np.full(len(psms.runs), -1)
-    if not is_merged:
-        paths = spectra_files([psms.runs[number] for number in numbers], spectra.paths)
-        files[numbers] = [spectra.paths.index(path) if path else -1 for path in paths]
-    waiting = search.top.copy()
+    ions = Ions(bonds, offsets[:-1], peaks, explained, with_losses, height, error, {})
     for number, path in enumerate(spectra.paths):
-        rows = np.flatnonzero(search.top & (is_merged | (files[run] == number)))
-        if not len(rows := best_first(search, rows)):
+        index = index_in(psms, search.rows, path)
+        if not len(rows := best_first(search, np.flatnonzero(search.top & (index >= 0)))):
             continue
-        scans = read_scans(path, _MOST_PEAKS, partial(_report, spectra, number))
-        scan = (own_scans if is_merged else matched_scans)(psms, search.rows[rows], scans)
-        is_new = (scan >= 0) & waiting[rows]
-        rows, scan = rows[is_new], scan[is_new]
-        time[rows], waiting[rows] = scans.time[scan], False
+        report = partial(_report, spectra, number)
+        scans: Scans = spectra.kept.pop(path, None) or read_scans(path, MOST_PEAKS, report)
+        scan = np.searchsorted(scans.index, index[rows])
         rows, scan = rows[bonds[rows] > 0], scan[bonds[rows] > 0]
         some = slice(np.clip(np.isin(rows, confident).sum(), *_HITS_FOR_TOLERANCE))
         tolerance = fit_tolerance(Batch.of(peptides, peptide[rows[some]], scans, scan[some]))
@@ -93,11 +81,6 @@ def matched_ions(
             " residue or modification of unknown mass. They are rescored without their fragments."
         )
     return ions
-
-
-def _measured_runs(search: Search, run: Ints) -> Ints:
-    """All of the table, whatever their type of score, but for decoy halves."""
-    return np.setdiff1d(search.psms.spectrum_run, np.setdiff1d(search.psms.run[search.rows], run))
 
 
 def _report(spectra: SpectraFiles, number: int, share: float) -> None:

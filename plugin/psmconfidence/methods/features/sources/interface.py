@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from psmconfidence.formats.spectra.matching import SECONDS, are_times, times
+from psmconfidence.formats.spectra.references import are_times, times
 from psmconfidence.methods.features.confident import confident_hits
 from psmconfidence.methods.features.engine import EngineColumn
 from psmconfidence.methods.features.ions.matched import Ions, matched_ions
@@ -91,9 +91,7 @@ class Hits:
 
     @cached_property
     def ions(self) -> Ions:
-        return matched_ions(
-            self.search, self.peptides, self.run, self.confident, self.spectra, self.notes
-        )
+        return matched_ions(self.search, self.peptides, self.confident, self.spectra, self.notes)
 
     @cached_property
     def times(self) -> tuple[Floats, str]:
@@ -102,8 +100,6 @@ class Hits:
         found, units = np.full(len(search.rows), np.nan), set()
         for rows in rows_by_run(self.run, search.top):
             time, unit = times(search.psms, search.rows[rows])
-            if unit != SECONDS and self.spectra.paths and are_times(self.ions.time[rows]):
-                time, unit = self.ions.time[rows], SECONDS
             if are_times(time):
                 found[rows] = time
                 units.add(unit)
