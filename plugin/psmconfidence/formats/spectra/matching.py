@@ -8,7 +8,6 @@ import numpy as np
 from psmconfidence.errors import BadParameterError, UnsuitableDataError
 from psmconfidence.formats.spectra.precursors import ISOTOPES_APART
 from psmconfidence.formats.spectra.references import (
-    SECONDS,  # noqa: F401
     are_times,
     detail,
     expected_mz,
@@ -16,7 +15,6 @@ from psmconfidence.formats.spectra.references import (
     own_scan_numbers,
     scan_numbers,
     stated_mz,
-    times,  # noqa: F401
 )
 from psmconfidence.formats.spectra.scans import Scans
 from psmconfidence.table.arrays import Bools, Floats, Ints
