@@ -11,7 +11,9 @@ from psmconfidence.table.psms import DECOY, TARGET, Psms, Run
 from psmconfidence.table.texts import Texts
 
 SCORE_NAME = "given score"
-_LETTERS = 7  # enough to spell 8e9 distinct peptides
+# No two of these weigh alike, as I and L do, so no invented decoy can pass for a target.
+_RESIDUES = np.frombuffer(b"ACDEFGHLMNQSTVWY", np.uint8)
+_LENGTH = 8  # enough to spell 4e9 distinct peptides
 
 
 def psms_of(
@@ -68,5 +70,6 @@ def _peptides(peptides: Sequence[str], count: int) -> Texts:
 
 
 def _distinct_peptides(count: int) -> Texts:
-    digits = np.arange(count)[:, None] // 26 ** np.arange(_LETTERS) % 26
-    return Texts.packed((digits + ord("A")).astype(np.uint8).ravel(), np.full(count, _LETTERS))
+    base = len(_RESIDUES)
+    digits = np.arange(count)[:, None] // base ** np.arange(_LENGTH) % base
+    return Texts.packed(_RESIDUES[digits].ravel(), np.full(count, _LENGTH))
