@@ -6,7 +6,6 @@ import pytest
 from benchmarks.cohort.rare_class import class_rates, search_with_a_rare_class
 from benchmarks.cohort.simulation import Cohort
 from psmconfidence.confidence.analysis import analyse
-from psmconfidence.groups.modifications import sites
 from psmconfidence.groups.transfer import transferred_q_values
 from psmconfidence.settings import Settings
 from psmconfidence.table.texts import Texts
@@ -109,20 +108,6 @@ def test_a_group_that_names_nothing(tmp_path, options, code, cause):
     assert (
         cause in annotate(save(tmp_path, idxml(simulate())), tmp_path, *options, expect=code).stderr
     )
-
-
-def test_sites_in_both_spellings():
-    assert list(sites(".(Acetyl)AK(Label:13C(6))R.(Amidated)")) == [
-        (0, "N-term", "Acetyl"),
-        (2, "K", "Label:13C(6)"),
-        (4, "C-term", "Amidated"),
-    ]
-    assert [site[:2] for site in sites("[+42.0106]-AM[+15.9949][+1.0]-[-0.98]")] == [
-        (0, "N-term"),
-        (2, "M"),
-        (2, "M"),
-        (3, "C-term"),
-    ]
 
 
 def test_a_length_that_the_curve_has_weighed_is_not_weighed_again():

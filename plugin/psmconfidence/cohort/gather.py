@@ -118,7 +118,7 @@ def _ordered(
     pool: Pool, rows: Ints | slice, is_decoy: Bools, trust: Trust, notes: Notes
 ) -> Matches:
     peptide, score, unit = pool.peptide[rows], pool.score[rows], pool.unit[rows]
-    keys = pool.peptides.sequence_key
+    keys = pool.peptides.peptide_key
     fold = (keys % np.uint64(FOLDS)).astype(np.int8)[peptide]
     if trust.uses_decoys:
         some = np.flatnonzero(

@@ -26,6 +26,7 @@ _NO_PROTEINS = {
     "ranking": "none",
     "estimate": "none",
     "strategies": dict.fromkeys(("Pep", "Prot", "ProtFirst"), _NOTHING),
+    "single_peptide_proteins": 0,
 }
 
 
