@@ -22,9 +22,9 @@ EMPTY = [NO_PEAKS] * len(SEARCH)
 
 
 def bare_pin(folder, spectra=SEARCH, name="in", label=None):
-    """Only a scan number says which spectrum a row is of."""
+    """Only a number says which spectrum a row is of. From 0, it would be a counter of rows."""
     lines = ["SpecId\tLabel\tScanNr\tscore\tPeptide\tProteins\n"]
-    for scan, spectrum in enumerate(spectra):
+    for scan, spectrum in enumerate(spectra, 1):
         hit = spectrum.hits[0]
         lines.append(
             f"row{scan}\t{label or (-1 if hit.decoy else 1)}\t{scan}\t{-np.log10(hit.score)}"
@@ -97,9 +97,10 @@ def test_of_several_precursors_a_hit_gets_its_own(tmp_path):
     assert located([path], [mzml]).details["mz"][::2] == pytest.approx(MZ)
 
 
-def test_without_precursors_the_peptides_tell_another_run(tmp_path):
-    mgf = write_mgf(tmp_path / "x.mgf", SEARCH[::-1], EMPTY)
-    done = annotate(bare_pin(tmp_path), tmp_path, "-in_spectra", mgf, expect=11)
+@pytest.mark.parametrize("writer", [write_mgf, write_mzml], ids=["with charges", "without"])
+def test_without_precursors_the_peptides_tell_another_run(tmp_path, writer):
+    path = writer(tmp_path / f"x.{writer.__name__[6:]}", SEARCH[::-1], EMPTY)
+    done = annotate(bare_pin(tmp_path), tmp_path, "-in_spectra", path, expect=11)
     assert "another run" in done.stderr
 
 

@@ -25,6 +25,7 @@ _SAME_TIME, _VERY_SAME_TIME = 1.0, 0.1  # seconds
 _VERY_SAME_PRECURSOR = 0.02
 _LEAST_OWN_SHARE = 0.05
 _LEAST_SHARE_OF_ONE_SHIFT = 0.2  # another run's spectra give about 0.05
+_USUAL_CHARGES = (2, 3, 4)  # tried where neither the search nor the file gives one
 _PAST_ANY_MZ = 1e6
 
 
@@ -73,9 +74,14 @@ def _distances(
 ) -> tuple[Floats, Floats]:
     """In m/z, from the nearest precursor and from the nearest window."""
     unknown = np.full(len(rows), np.nan)
-    charge = np.nan if psms.charge[rows].all() else scans.precursors.ion(found, unknown)[1]
-    mz = expected_mz(psms, rows, unknown if mass is None else mass, charge)
-    return scans.precursors.distances(found, mz)
+    mass = unknown if mass is None else mass
+    if psms.charge[rows].all():
+        return scans.precursors.distances(found, expected_mz(psms, rows, mass))
+    own = scans.precursors.ion(found, unknown)[1]
+    charges = (np.where(np.abs(own) > 0, own, usual) for usual in _USUAL_CHARGES)
+    each = [scans.precursors.distances(found, expected_mz(psms, rows, mass, z)) for z in charges]
+    apart, outside = np.fmin.reduce(each)
+    return apart, outside
 
 
 def own_scans(psms: Psms, rows: Ints, scans: Scans, mass: Floats | None = None) -> Ints:
