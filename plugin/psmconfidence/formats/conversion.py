@@ -48,6 +48,9 @@ def as_idxml(
     assert isinstance(whole, TableDocument)
     if whole.source != source:
         raise InputUnreadableError(f"{source.path}: the file changed while it was being read")
+    known = document.psms  # with what -in_spectra has added
+    psms = replace(whole.psms, runs=known.runs, charge=known.charge)
+    whole = replace(whole, psms=replace(psms, details=psms.details | known.details))
     plain = os.path.join(folder, "plain.idXML")
     with open(plain, "wb") as file:
         rows = write_idxml(whole, annotation, file)
