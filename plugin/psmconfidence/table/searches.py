@@ -53,7 +53,9 @@ class SearchedModification:
         """Its mass and Unimod entry. They are looked up only when asked for, which takes time."""
         site = Site(self.residue or self.end, self.end == N_TERM, self.end == C_TERM)
         named = modification(site, [self.name or self.shift], ())
-        return modification(site, [self.shift], ()) if np.isnan(named.mass) and self.shift else named
+        return (
+            modification(site, [self.shift], ()) if np.isnan(named.mass) and self.shift else named
+        )
 
     def __str__(self) -> str:
         """As OpenMS has it: Oxidation (M), Acetyl (Protein N-term), Gln->pyro-Glu (N-term Q)."""

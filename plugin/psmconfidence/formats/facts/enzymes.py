@@ -40,7 +40,9 @@ _ENZYMES = (
     Enzyme(UNSPECIFIC, "MS:1001956", None, ("nonspecific", "noenzyme", "cuteverywhere")),
 )
 _BY_WORD = {
-    plain_name(word): one for one in _ENZYMES for word in (one.name, one.accession, *one.other_names)
+    plain_name(word): one
+    for one in _ENZYMES
+    for word in (one.name, one.accession, *one.other_names)
 }
 _NO_NAMES = ("unknownenzyme", "unknown", "default", "cleavageagentdetails", "cleavageagentname")
 

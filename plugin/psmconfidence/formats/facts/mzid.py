@@ -37,6 +37,8 @@ _SEMI_SPECIFIC: dict[str, Specificity] = {"true": "semi", "1": "semi", "false": 
 
 
 def mzid_search(root: Node, protocol: Node | None, software: Node | None) -> Search:
+    protocols = list(root.all("SpectrumIdentificationProtocol"))
+    protocol = protocol or (protocols[0] if len(protocols) == 1 else None)  # Comet 2020 loses it
     if not protocol:
         return Search()
     database = _database(root, protocol) or Node("", b"", b"", b"", 0, 0, 0)

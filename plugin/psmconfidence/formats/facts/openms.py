@@ -88,7 +88,9 @@ def _modifications(names: Iterable[str], is_fixed: bool) -> Iterator[SearchedMod
         if (found := _NAMED.fullmatch(name)) and (found[3] or found[4]):
             mark = {"shift" if is_shift(found[1]) else "name": found[1]}
             for residue in found[4] or [""]:
-                yield SearchedModification(is_fixed, residue, found[3] or "", bool(found[2]), **mark)
+                yield SearchedModification(
+                    is_fixed, residue, found[3] or "", bool(found[2]), **mark
+                )
         elif (found := _BY_MASS.fullmatch(name)) and (shift := stated.shift(found[2])):
             end = {"": N_TERM, "n": N_TERM, "c": C_TERM}.get(found[1], "")
             yield SearchedModification(is_fixed, "" if end else found[1], end, shift=shift)

@@ -73,11 +73,13 @@ def _either_way(text: str, unit: str, share: float = 1) -> Tolerance | None:
 
 def _with_unit(text: str) -> Tolerance | None:
     found = re.fullmatch(r"([0-9.]+) ?(.*)", text)
-    return _either_way(*found.groups()) if found else None
+    return _either_way(found[1], found[2]) if found else None
 
 
 def _precursor_tolerances(options: Mapping[str, str]) -> Iterator[Tolerance | None]:
-    """Comet, SEQUEST, MSFragger, X!Tandem, MyriMatch, Tide and Mascot."""
+    """Tide, Comet, SEQUEST, MSFragger, X!Tandem, MyriMatch and Mascot."""
+    # Tide comes first, because it lists the defaults of Comet too.
+    yield _either_way(options["precursor-window"], options["precursor-window-type"])
     comet = _COMET_UNITS.get(options["peptide_mass_units"], "")
     fragger = _FRAGGER_UNITS.get(options["precursor_mass_units"], "")
     lower, upper = (number(options[f"peptide_mass_tolerance_{end}"]) for end in ("lower", "upper"))
@@ -92,13 +94,12 @@ def _precursor_tolerances(options: Mapping[str, str]) -> Iterator[Tolerance | No
     # With the rule "auto", MyriMatch takes one of two tolerances for each spectrum.
     rule = options["Config: PrecursorMzToleranceRule"].title()
     yield _with_unit(options[f"Config: {rule}PrecursorMzTolerance"])
-    yield _either_way(options["precursor-window"], options["precursor-window-type"])
     yield _either_way(options["TOL"], options["TOLU"])
 
 
 def _fragment_tolerances(options: Mapping[str, str]) -> Iterator[Tolerance | None]:
     """Comet and Tide put peaks into bins. Like OpenMS, we take half a bin for the tolerance."""
-    yield _either_way(options["fragment_bin_tol"] or options["mz-bin-width"], "Da", 0.5)
+    yield _either_way(options["mz-bin-width"] or options["fragment_bin_tol"], "Da", 0.5)
     fragger = _FRAGGER_UNITS.get(options["fragment_mass_units"], "")
     yield _either_way(options["fragment_mass_tolerance"], fragger)
     yield _either_way(options[_TANDEM_FRAGMENT], options[f"{_TANDEM_FRAGMENT} units"])
