@@ -57,7 +57,7 @@ def gather(pool: Pool, settings: Settings) -> Experiment:
         notes.warn(
             f"The input holds {len(names)} types of score ({', '.join(names)}), which meet as PEPs."
         )
-    proteins, (pep, q_value, peptide_q_value) = None, np.ones((3, 0))
+    proteins, (score, pep, q_value, peptide_q_value) = None, np.ones((4, 0))
     rows = pool.run[:0]
     if (used & ~is_decoy).any():
         rows = np.flatnonzero(used).astype(np.int32)
@@ -73,6 +73,7 @@ def gather(pool: Pool, settings: Settings) -> Experiment:
             _q_values(peptides, matches, is_decoy[rows], offset),
         )
         proteins = _flag(peptides, decoys, matches, q_value, trust.uses_decoys, settings, notes)
+        score = matches.score
         del matches
 
     def spread(column: np.ndarray, others: object) -> np.ndarray:
@@ -85,12 +86,14 @@ def gather(pool: Pool, settings: Settings) -> Experiment:
     peptide_q_value = spread(peptide_q_value, 1)
     after_cut = spread(proteins.q_value if proteins else pep, 1)
     pep = spread(pep, 1)
+    score = spread(score, np.nan)
     best = BestHits(
         psms=peptides,
         row=pool.peptide,
         run=pool.run,
         is_decoy=is_decoy,
         raw_score=pool.raw_score,
+        ranking_score=score,
         pep=pep,
         q_value=q_value,
         peptide_q_value=peptide_q_value,

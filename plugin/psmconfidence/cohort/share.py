@@ -17,11 +17,13 @@ from psmconfidence.table.psms import DECOY, TARGET, concatenate
 Share = dict[str, np.ndarray]
 _OF_BEST_HITS = ("is_decoy", "pep", "q_value", "peptide_q_value", "protein", "accepted")
 _AFTER_THE_CUT = "proteins_first_q_value"
+_RANKING_SCORE = "ranking_score"  # which the experiment files of release 0.2.0 lack
 
 
 def shares(experiment: Experiment) -> Iterator[Share]:
     columns = {name: getattr(experiment.best, name) for name in _OF_BEST_HITS}
     columns[_AFTER_THE_CUT] = experiment.proteins_first_q_value
+    columns[_RANKING_SCORE] = experiment.best.ranking_score
     start = 0
     for file in experiment.files:
         yield {name: column[start : start + file.psms] for name, column in columns.items()}
@@ -36,6 +38,8 @@ def results_of(
     rows = np.concatenate([file.best + start for file, start in zip(files, starts, strict=False)])
     columns = {name: np.concatenate([share[name] for share in values]) for name in values[0]}
     after_cut = columns.pop(_AFTER_THE_CUT)
+    ranking_score = np.full(len(psms), np.nan)
+    ranking_score[rows] = columns.setdefault(_RANKING_SCORE, ranking_score[rows])
     label, rank, raw_score = (
         np.concatenate([getattr(file, name) for file in files])
         for name in ("label", "rank", "raw_score")
@@ -51,7 +55,13 @@ def results_of(
         **columns,
     )
     results = Results(
-        best=best, count=len(psms), label=label, rank=rank, raw_score=raw_score, values={}
+        best=best,
+        count=len(psms),
+        label=label,
+        rank=rank,
+        raw_score=raw_score,
+        ranking_score=ranking_score,
+        values={},
     )
     spread = results.of_hits
     written = protein_fields(

@@ -13,7 +13,7 @@ from psmconfidence.lists.files import stop_on_doubt
 from psmconfidence.lists.results import BestHits, Results, explain_empty_lists, protein_fields
 from psmconfidence.methods.interface import Basis
 from psmconfidence.methods.peptides import peptide_q_values
-from psmconfidence.methods.registry import METHODS
+from psmconfidence.methods.registry import FEATURE_METHODS, METHODS
 from psmconfidence.notes import Notes
 from psmconfidence.proteins.flags import Proteins, flag_proteins, gather_evidence
 from psmconfidence.search.decoys import Decoys, find_decoys
@@ -84,7 +84,12 @@ def analyse(psms: Psms, settings: Settings, pairing: Ints | None = None) -> Anal
     rank_the_rest(rank, psms.spectrum)
 
     proteins = _flag(psms, decoys, protein_score, winner, fits, values, settings, notes)
-    results = _results(psms, decoys, rank, raw_score, counted, values, proteins, settings.psm_fdr)
+    # Where none was learnt, NaN takes that of an earlier run out of the file.
+    is_learnt = any(fit.estimates.method in FEATURE_METHODS for fit in fits)
+    values[fields.RANKING_SCORE] = protein_score if is_learnt else np.full(len(psms), np.nan)
+    results = _results(
+        psms, decoys, rank, raw_score, protein_score, counted, values, proteins, settings.psm_fdr
+    )
     uses_decoys = all(fit.estimates.basis.uses_decoys for fit in fits)
     explain_empty_lists(results.best, uses_decoys and bool(settings.decoy_offset), notes)
     best = results.best
@@ -154,6 +159,7 @@ def _results(
     decoys: Decoys,
     rank: Ints,
     raw_score: Floats,
+    ranking_score: Floats,
     counted: Bools,
     values: fields.Values,
     proteins: Proteins | None,
@@ -172,6 +178,7 @@ def _results(
         run=psms.run[rows],
         is_decoy=decoys.label[rows] == DECOY,
         raw_score=raw_score[rows],
+        ranking_score=ranking_score[rows],
         pep=values[fields.PEP][rows],
         q_value=values[fields.Q_VALUE][rows],
         peptide_q_value=values[fields.PEPTIDE_Q_VALUE][rows],
@@ -187,5 +194,6 @@ def _results(
         label=decoys.label,
         rank=rank,
         raw_score=raw_score,
+        ranking_score=ranking_score,
         values=values,
     )

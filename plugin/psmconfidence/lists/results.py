@@ -22,6 +22,7 @@ class BestHits:
     run: Ints
     is_decoy: Bools
     raw_score: Floats
+    ranking_score: Floats  # what the q-values rank by; higher is better. NaN in an unused run
     pep: Floats
     q_value: Floats
     peptide_q_value: Floats
@@ -88,6 +89,7 @@ class Results:
     label: Ints
     rank: Ints
     raw_score: Floats
+    ranking_score: Floats
     values: fields.Values
 
     @property

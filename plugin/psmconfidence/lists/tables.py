@@ -17,7 +17,8 @@ Table = tuple[int, Callable[[Ints], Columns]]
 def hit_table(results: Results) -> Table:
     psms, best = results.psms, results.best
     later = {key: results.values[key] for key in fields.EXPERIMENT_FIELDS if key in results.values}
-    first = {key: column for key, column in results.values.items() if key not in later}
+    last = (*later, fields.RANKING_SCORE)
+    first = {key: column for key, column in results.values.items() if key not in last}
     start = HitColumns(psms, results.rank, results.label, results.raw_score, first)
     passes, group = results.of_hits(best.passes, False), results.of_hits(best.group, -1)
     spectra_files = np.array([run.spectra_file or None for run in psms.runs], object)
@@ -34,6 +35,7 @@ def hit_table(results: Results) -> Table:
             **{entry.column: column[rows] for entry, column in later.items()},
             "peptidoform": spelt[psms.peptide[rows]],
             "psm_id": psms.psm_id[rows],
+            fields.RANKING_SCORE.column: results.ranking_score[rows],
         }
 
     return results.count, columns

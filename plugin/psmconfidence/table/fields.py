@@ -33,6 +33,8 @@ PROTEINS_FIRST_Q_VALUE = Field("ProteinsFirst:q-value", "proteinsfirst_q_value")
 ACCEPTED = Field("ProteinsFirst:accepted", "accepted", "flag")
 EXPERIMENT_PEPTIDE_Q_VALUE = Field("ProteinsFirst:peptide_q-value", "experiment_peptide_q_value")
 EXPERIMENT_Q_VALUE = Field("ProteinsFirst:psm_q-value", "experiment_q_value")
+# Files get it only where it was learnt. Its name keeps it from a later run's features.
+RANKING_SCORE = Field("PSMConfidence:ranking_score", "ranking_score")
 RAW_ERROR = Field("MassRecalibration:raw_error_ppm", "raw_error_ppm")
 CORRECTED_ERROR = Field("MassRecalibration:error_ppm", "error_ppm")
 CORRECTED_MZ = Field("MassRecalibration:mz", "corrected_mz")
@@ -48,7 +50,7 @@ CONFIDENCE_FIELDS = SHARED_FIELDS + CURVE_FIELDS + PROTEIN_FIELDS
 RECALIBRATION_FIELDS = (RAW_ERROR, CORRECTED_ERROR, CORRECTED_MZ, TOLERANCE, WITHIN_TOLERANCE)
 
 # Readers note where these already stand in a file, so that a second run can replace them.
-ALL_FIELDS = CONFIDENCE_FIELDS + EXPERIMENT_FIELDS + RECALIBRATION_FIELDS
+ALL_FIELDS = CONFIDENCE_FIELDS + EXPERIMENT_FIELDS + RECALIBRATION_FIELDS + (RANKING_SCORE,)
 
 PREVIOUS = "previous "
 

@@ -17,6 +17,7 @@ from psmconfidence.table.arrays import Bools, Floats
 
 FEWEST_DECOYS = 50
 TOLERATED_LOSS = 0.01
+_BEHIND = 1e-6
 
 Rescorer = Callable[[Task], Rescored]
 
@@ -85,11 +86,12 @@ def winners(search: Search, score: Floats) -> Bools:
 
 
 def hit_scores(search: Search, score: Floats) -> Floats:
-    """A lower hit never gets ahead of its spectrum's best one."""
+    """A lower hit stays behind its spectrum's best one, by more than a file's digits blur."""
     if not np.isfinite(score).all():
         raise CannotLearnError("its fit broke down on these features")
     best = best_of_each(search.spectrum, np.where(search.top, score, -np.inf))[search.spectrum]
-    return np.minimum(score, np.where(np.isfinite(best), best, score.min()))
+    best = np.where(np.isfinite(best), best, score.min())
+    return np.where(search.top, score, np.minimum(score, best - _BEHIND * (1 + np.abs(best))))
 
 
 def accepted(case: Case, found: Estimates) -> int:
