@@ -1,6 +1,6 @@
 """What a reader is asked for, and what a writer is given."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol
 
@@ -123,8 +123,6 @@ class TableDocument:
     source: Source
     format: str
     psms: Psms
-    # One entry a run: attributes and parameters of idXML's SearchParameters.
-    search_parameters: Sequence[Mapping[str, str]] = ()
 
 
 def annotation_of(annotation: Annotation, rows: Ints | slice) -> Annotation:

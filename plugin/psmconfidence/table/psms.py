@@ -13,6 +13,7 @@ from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of, repeated,
 from psmconfidence.table.peptidoforms.checks import mass_warnings, unread_warnings
 from psmconfidence.table.peptidoforms.model import Peptidoforms, distinct_peptidoforms
 from psmconfidence.table.peptidoforms.written import residue_bytes
+from psmconfidence.table.searches import Search
 from psmconfidence.table.texts import Texts, combine
 from psmconfidence.table.twins import decoy_twins, sure_target_links
 
@@ -31,7 +32,7 @@ class Run:
     engine: str = ""
     main_score: str | None = None  # a key of Psms.columns
     higher_is_better: bool | None = None
-    enzyme: str = ""
+    search: Search = field(default_factory=Search)
     spectra_file: str = ""
     decoy_patterns: tuple[str, ...] = ()  # regular expressions that the file gives for decoys
     declares_decoys: bool = False  # it says that the database held some

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from psmconfidence.formats.facts.openms import idparquet_search
 from psmconfidence.formats.idparquet.document import SearchRun
 from psmconfidence.formats.idparquet.lists import Params
 from psmconfidence.formats.idparquet.tables import numbers, texts
@@ -70,7 +71,7 @@ def run_of(folder: str, number: int, search: Row, origin: str, main: tuple[str, 
         str(search.get("search_engine") or ""),
         main_score=main[0],
         higher_is_better=main[1],
-        enzyme=str(search.get("digestion_enzyme") or ""),
+        search=idparquet_search(search, parameters),
         spectra_file=spectra_file,
         decoy_patterns=stated_patterns(parameters | meta_values(search, "metavalues")),
         score_was_measured=MEASURED_SCORE in parameters,

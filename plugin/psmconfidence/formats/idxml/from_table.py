@@ -1,6 +1,6 @@
 """Write a PSM table as idXML, for the formats that we only read. Our values are added after."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import BinaryIO
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.formats.document import Annotation, TableDocument
+from psmconfidence.formats.facts.openms import search_parameters
 from psmconfidence.formats.idxml.records import (
     DESCRIPTION,
     EXACT_PRECURSORS,
@@ -27,19 +28,6 @@ _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 <IdXML version="1.5" xsi:noNamespaceSchemaLocation="https://www.openms.de/xml-schema/IdXML_1_5.xsd"\
  xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
 """
-# The attributes that the schema demands. A pin states none of them.
-_PARAMETERS = {
-    "db": "",
-    "db_version": "",
-    "taxonomy": "",
-    "mass_type": "monoisotopic",
-    "charges": "",
-    "enzyme": "unknown_enzyme",
-    "missed_cleavages": "0",
-    "precursor_peak_tolerance": "0",
-    "peak_mass_tolerance": "0",
-}
-_VERSION = "search_engine_version"
 _BATCH = 10_000
 
 
@@ -55,15 +43,14 @@ def write_idxml(document: TableDocument, annotation: Annotation, file: BinaryIO)
     counted = np.zeros(len(psms), bool) if annotation.counted is None else annotation.counted
     order = np.lexsort((-merit, ~counted, psms.spectrum, psms.run))
     protein_is_decoy = _decoy_proteins(psms, annotation)
-    stated = document.search_parameters or [{}] * len(psms.runs)
     hits = _Hits(psms, score, protein_is_decoy)
 
     def lines() -> Iterator[str]:
         yield _HEAD
         for number, run in enumerate(psms.runs):
-            yield _search_parameters(number, run, stated[number])
+            yield _search_parameters(number, run)
         for number in range(len(psms.runs)):
-            yield from _run(psms, number, stated[number].get(_VERSION, ""), protein_is_decoy)
+            yield from _run(psms, number, protein_is_decoy)
             rows = order[psms.run[order] == number]
             starts = starts_of_runs(psms.spectrum[rows])
             ends = np.roll(starts, -1)
@@ -104,20 +91,14 @@ def _decoy_proteins(psms: Psms, annotation: Annotation) -> Bools:
     return (others == 0) | proteins.is_decoy[proteins.rows_of(psms.accessions)]
 
 
-def _search_parameters(number: int, run: Run, stated: Mapping[str, str]) -> str:
-    attributes = _PARAMETERS | {k: v for k, v in stated.items() if k in _PARAMETERS and v}
-    params = {name: value for name, value in stated.items() if name not in (*_PARAMETERS, _VERSION)}
-    if run.score_was_measured:
-        params[MEASURED_SCORE] = "true"
-    if run.exact_precursors:
-        params[EXACT_PRECURSORS] = "true"
-    pairs = "".join(f' {name}="{escape(value)}"' for name, value in attributes.items())
-    children = "".join(f"\t\t{text_param(*param)}\n" for param in params.items())
-    return f'\t<SearchParameters id="SP_{number}"{pairs}>\n{children}\t</SearchParameters>\n'
+def _search_parameters(number: int, run: Run) -> str:
+    flags = {MEASURED_SCORE: run.score_was_measured, EXACT_PRECURSORS: run.exact_precursors}
+    return search_parameters(run.search, f"SP_{number}", {k: "true" for k in flags if flags[k]})
 
 
-def _run(psms: Psms, number: int, version: str, is_decoy: Bools) -> Iterator[str]:
+def _run(psms: Psms, number: int, is_decoy: Bools) -> Iterator[str]:
     run = psms.runs[number]
+    version = run.search.engine_version
     # OpenMS tells runs apart by engine and date, and equal inputs must give equal bytes.
     date = (datetime(1970, 1, 1) + timedelta(seconds=number)).isoformat()
     yield (

@@ -9,6 +9,7 @@ import numpy as np
 
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.formats.document import Request
+from psmconfidence.formats.facts.openms import idxml_search
 from psmconfidence.formats.idxml.document import IdXml
 from psmconfidence.formats.idxml.main_score import before_us, hide_own_values, score_types
 from psmconfidence.formats.idxml.protein_scores import protein_runs, score_columns
@@ -206,7 +207,7 @@ def _runs(
                 node.get("search_engine"),
                 main_score=types[code][0],
                 higher_is_better=types[code][1],
-                enzyme=used.get("enzyme") if used else "",
+                search=idxml_search(node, used),
                 findings=findings_in(used or node),
                 score_was_measured=MEASURED_SCORE in stated,
                 exact_precursors=EXACT_PRECURSORS in stated,

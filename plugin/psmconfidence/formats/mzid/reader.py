@@ -8,6 +8,7 @@ import numpy as np
 
 from psmconfidence.errors import InputCorruptError, UnsuitableDataError
 from psmconfidence.formats.document import Request
+from psmconfidence.formats.facts.mzid import mzid_search
 from psmconfidence.formats.mzid.document import MzIdentMl
 from psmconfidence.formats.mzid.masses import checked
 from psmconfidence.formats.mzid.peptides import Peptides
@@ -211,7 +212,7 @@ def _runs(source: Source, root: Node, found: Records) -> tuple[list[Run], Ints]:
                 data_id if len(lists) == 1 else f"{list_id}:{data_id}",
                 engine=_term_in(software, "SoftwareName"),
                 findings=findings_in(protocol),
-                enzyme=_term_in(protocol, "EnzymeName"),
+                search=mzid_search(root, protocol, software),
                 spectra_file=by_id[data_id].get("location") if data_id in by_id else "",
                 decoy_patterns=patterns,
                 declares_decoys=has_decoys,

@@ -6,7 +6,7 @@ import numpy as np
 
 from psmconfidence.errors import InputCorruptError
 from psmconfidence.formats.pepxml.records import C_TERM, N_TERM, Records
-from psmconfidence.formats.pepxml.searches import Search
+from psmconfidence.formats.pepxml.searches import Summary
 from psmconfidence.table.arrays import Floats, Ints
 from psmconfidence.table.peptidoforms import unimod
 from psmconfidence.table.peptidoforms.checks import average_excess
@@ -21,7 +21,7 @@ _LARGEST = 1e6
 _AVERAGE_EXCESS = 0.2  # of a residue, at most, but for selenocysteine
 
 
-def sequences(path: str, found: Records, run: Ints, searches: Sequence[Search]) -> Texts:
+def sequences(path: str, found: Records, run: Ints, searches: Sequence[Summary]) -> Texts:
     """`run` has one entry a hit, and `searches` one a run."""
     plain, listed = found.peptide.compact(), found.modifications
     hit = np.searchsorted(found.hits, listed.owners)
@@ -60,7 +60,7 @@ def sequences(path: str, found: Records, run: Ints, searches: Sequence[Search]) 
     return with_labels(plain, sites // width, sites % width, labels[code], ".").compact()
 
 
-def _shift(search: Search, code: int, mass: float) -> float:
+def _shift(search: Summary, code: int, mass: float) -> float:
     """Of a residue with this mass. The header settles one that is average or coarsely rounded."""
     # The mass of X is unknown, so what the file gives for it is all shift.
     mono, average = (mass - np.nan_to_num(table[code]) for table in (BY_CODE, AVERAGE_BY_CODE))
@@ -75,7 +75,7 @@ def _shift(search: Search, code: int, mass: float) -> float:
     return float(average if search.has_average_masses else mono)
 
 
-def _lacking(found: Records, plain: Texts, run: Ints, searches: Sequence[Search]) -> Floats:
+def _lacking(found: Records, plain: Texts, run: Ints, searches: Sequence[Summary]) -> Floats:
     stated = found.hit_numbers["calc_neutral_pep_mass"]
     spelt = sum_by_peptide(plain, BY_CODE[plain.data[: plain.lengths.sum()]]) + WATER
     if (is_average := np.array([search.has_average_masses for search in searches])).any():

@@ -10,7 +10,7 @@ from psmconfidence.formats.document import Request, TableDocument
 from psmconfidence.formats.interface import read_only_format
 from psmconfidence.formats.pepxml.peptides import sequences
 from psmconfidence.formats.pepxml.records import RECORDS, REVERSED, Records, extract
-from psmconfidence.formats.pepxml.searches import Search, search_of
+from psmconfidence.formats.pepxml.searches import Summary, summary_of
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.xml.outline import Node
 from psmconfidence.formats.xml.scan import scan
@@ -83,7 +83,7 @@ def read_pepxml(source: Source, request: Request) -> TableDocument:
         },
     )
     psms.check_masses(source.path, found.hit_numbers["calc_neutral_pep_mass"])
-    return TableDocument(source, "pepXML", psms, [search.parameters for search in searches])
+    return TableDocument(source, "pepXML", psms)
 
 
 def _refuse_unfit(path: str, found: Records) -> None:
@@ -96,7 +96,7 @@ def _refuse_unfit(path: str, found: Records) -> None:
         raise InputCorruptError(f"{path}: a search_hit has no peptide")
 
 
-def _searches(root: Node, found: Records) -> tuple[list[Search], Ints]:
+def _searches(root: Node, found: Records) -> tuple[list[Summary], Ints]:
     """A run is one search of one file of spectra. Those without spectra are left out."""
     summaries = list(root.all("msms_run_summary"))
     summary = np.searchsorted([node.start for node in summaries[1:]], found.results)
@@ -105,10 +105,10 @@ def _searches(root: Node, found: Records) -> tuple[list[Search], Ints]:
     several = np.array([len(list(node.all("search_summary"))) > 1 for node in summaries])
     distinct, run = np.unique(summary * len(ids) + code * several[summary], return_inverse=True)
     pairs = (divmod(key, len(ids)) for key in distinct.tolist())
-    return [search_of(root, summaries[at], ids[search]) for at, search in pairs], run
+    return [summary_of(root, summaries[at], ids[search]) for at, search in pairs], run
 
 
-def _run(path: str, number: int, search: Search, columns: dict[str, Floats]) -> Run:
+def _run(path: str, number: int, search: Summary, columns: dict[str, Floats]) -> Run:
     filled = {name: np.isfinite(values).sum() for name, values in columns.items()}
     most = max(filled.values(), default=0)
     main = preferred_score((name for name in filled if filled[name] > most / 2), search.engine)
@@ -118,7 +118,7 @@ def _run(path: str, number: int, search: Search, columns: dict[str, Floats]) -> 
         search.engine,
         main_score=main[0] if main else None,
         higher_is_better=main[1] if main else None,
-        enzyme=search.enzyme,
+        search=search.search,
         spectra_file=search.spectra_file,
         decoy_patterns=search.decoy_patterns,
         declares_decoys=search.declares_decoys,

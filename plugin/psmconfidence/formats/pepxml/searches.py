@@ -5,28 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from psmconfidence.formats.facts.pepxml import pepxml_search
 from psmconfidence.formats.params.declarations import marker_patterns
 from psmconfidence.formats.xml.outline import Node
 from psmconfidence.table.peptidoforms.chemistry import C_TERM, N_TERM
 from psmconfidence.table.scores import plain_name
+from psmconfidence.table.searches import Search
 from psmconfidence.table.texts import Texts
 
-# The engines' words, as OpenMS calls them.
-_ENZYMES = {
-    "trypsin": "trypsin",
-    "stricttrypsin": "trypsin/p",
-    "trypsinp": "trypsin/p",
-    "lysc": "lys-c",
-    "lyscp": "lys-c/p",
-    "lysn": "lys-n",
-    "argc": "arg-c",
-    "aspn": "asp-n",
-    "gluc": "glutamyl endopeptidase",
-    "chymotrypsin": "chymotrypsin",
-    "pepsina": "pepsina",
-    "cnbr": "cnbr",
-    **dict.fromkeys(("nonspecific", "noenzyme", "cuteverywhere"), "unspecific cleavage"),
-}
 _TERMINI = {"n": N_TERM, "c": C_TERM}
 _PROPHET_DECOYS = re.compile(r"\bDECOY=(\S+)")
 _SPECTRA_SUFFIX = re.compile(r"(?i)\.(mzml|mzxml|mgf|raw|d|ms2|wiff)(\.gz)?$")
@@ -43,18 +29,17 @@ class Searched:
 
 
 @dataclass(frozen=True)
-class Search:
+class Summary:
     engine: str
-    enzyme: str
+    search: Search
     spectra_file: str
     modifications: tuple[Searched, ...]
     has_average_masses: bool
     decoy_patterns: tuple[str, ...]
     declares_decoys: bool
-    parameters: dict[str, str]  # for idXML
 
 
-def search_of(root: Node, run: Node, search_id: str) -> Search:
+def summary_of(root: Node, run: Node, search_id: str) -> Summary:
     summaries = [node for node in run.children if node.name == "search_summary"]
     named = (node for node in summaries if node.get("search_id") == search_id)
     summary = next(named, summaries[0] if summaries else run)
@@ -64,31 +49,17 @@ def search_of(root: Node, run: Node, search_id: str) -> Search:
         for number, node in enumerate(root.all("peptideprophet_summary"))
         if (found := _PROPHET_DECOYS.search(node.get("options")))
     }
-    enzyme = _ENZYMES.get(plain_name(_attribute(run, "sample_enzyme", "name")), "")
-    missed = _attribute(summary, "enzymatic_search_constraint", "max_num_internal_cleavages")
-    parameters = {f"{_engine(summary)}:{name}": value for name, value in stated.items()} | {
-        "db": _attribute(summary, "search_database", "local_path"),
-        "enzyme": enzyme,
-        "missed_cleavages": missed if re.fullmatch("[0-9]{1,4}", missed) else "",
-        "mass_type": "average" * (summary.get("precursor_mass_type") == "average"),
-        "search_engine_version": summary.get("search_engine_version"),
-    }
+    parameters = {f"{_engine(summary)}:{name}": value for name, value in stated.items()}
     parameters |= {name: value for name, value in markers.items() if name not in stated}
-    return Search(
+    return Summary(
         _engine(summary),
-        enzyme,
+        pepxml_search(run, summary, parameters),
         _spectra_file(run),
         _modifications(summary),
         summary.get("precursor_mass_type") == "average",
         marker_patterns(markers),
         stated.get("decoy_search") == "1",
-        parameters,
     )
-
-
-def _attribute(parent: Node, element: str, name: str) -> str:
-    node = parent.first(element)
-    return node.get(name) if node else ""
 
 
 def _engine(summary: Node) -> str:

@@ -25,7 +25,8 @@ def digestion(psms: Psms, peptides: Peptidoforms) -> tuple[Floats, Floats]:
         np.nan_to_num(psms.details.get(side, np.zeros(len(psms)))).astype(np.uint8)
         for side in ("before", "after")
     )
-    enzymes, enzyme_of_run = np.unique([run.enzyme for run in psms.runs], return_inverse=True)
+    named = [run.search.enzyme for run in psms.runs]
+    enzymes, enzyme_of_run = np.unique(named, return_inverse=True)
     for number, enzyme in enumerate(enzymes.tolist()):
         rows, cuts = enzyme_of_run[psms.run] == number, _cleavage_table(enzyme)
         inner = cuts[letters[:-1], letters[1:]] & (owner[:-1] == owner[1:])

@@ -41,6 +41,7 @@ class Entry:
     # A residue or terminus, with the end of the peptide at which a residue must be, or "".
     rules: frozenset[tuple[str, str]]
     common_rules: frozenset[tuple[str, str]]  # those that Unimod offers without being asked
+    positions: frozenset[tuple[str, str]]  # each site and position in Unimod's own words
 
     @property
     def accession(self) -> str:
@@ -112,12 +113,13 @@ def _entry_around(at: int) -> Entry:
     head, _, delta = record.decode().partition("<umod:delta ")
     about = dict(_ATTRIBUTE.findall(head.partition("<umod:specificity")[0]))
     masses = dict(_ATTRIBUTE.findall(delta.partition(">")[0]))
-    rules, common = set(), set()
+    rules, common, positions = set(), set(), set()
     for attributes in _SPECIFICITY.findall(head):
         rule = dict(_ATTRIBUTE.findall(attributes))
         if rule["classification"] != "AA substitution":
             site, end = rule["site"], rule["position"].partition(" ")[2]
             rules.add(pair := (site, "" if site == end else end))
+            positions.add((site, rule["position"]))
             if rule["hidden"] == "0":
                 common.add(pair)
     return Entry(
@@ -127,4 +129,5 @@ def _entry_around(at: int) -> Entry:
         float(masses["avge_mass"]),
         frozenset(rules),
         frozenset(common),
+        frozenset(positions),
     )
