@@ -13,7 +13,7 @@ from psmconfidence.formats.registry import read_document
 from psmconfidence.formats.spectra.located import INDEX, native_ids
 from psmconfidence.settings import Settings, SpectraFiles
 from support.precursors import simulate, write
-from support.running import annotate
+from support.running import annotate, tree
 from support.spectra import NO_PEAKS, peaks_of, precursor, with_precursors, write_mgf, write_mzml
 
 SEARCH = [replace(s, time=60.0 + 3 * scan) for scan, s in enumerate(simulate(300))]
@@ -168,3 +168,11 @@ def test_a_run_without_hits_may_have_a_file_or_none(tmp_path, count):
     inputs = [write(tmp_path, SEARCH), write(tmp_path, [], name="blank")]
     files = [write_mgf(tmp_path / "x.mgf", SEARCH, EMPTY), write_mzml(tmp_path / "y.mzML", [], [])]
     assert located(inputs, files[:count]).details[INDEX][::2].tolist() == list(range(300))
+
+
+def test_a_converted_file_gets_them_too(tmp_path):
+    mgf = write_mgf(tmp_path / "x.mgf", SEARCH, EMPTY)
+    out = tree(annotate(bare_pin(tmp_path), tmp_path, "-in_spectra", mgf).out)
+    found = [(float(e.get("RT")), float(e.get("MZ"))) for e in out.iter("PeptideIdentification")]
+    assert found == list(zip(TIMES, MZ, strict=True))
+    assert "x.mgf" in out.find(".//UserParam[@name='spectra_data']").get("value")
