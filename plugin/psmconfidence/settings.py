@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 GROUPINGS = ("run", "charge", "length", "modification", "protein")
+EXPORT_FORMATS = ("flashlfq", "ssl", "percolator")
 PROTEIN_RANKINGS = ("combined", "best_peptide", "peptide_count", "file")
 
 
@@ -77,6 +78,9 @@ class ListSettings:
     protein_score_type: str = "auto"
     filter_action: str = "none"
     filter_list: str = "psms"
+    filter_keep_decoys: bool = False
+    protein_groups: str = "auto"
+    export_format: str = "percolator"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -105,6 +105,7 @@ def annotate_files(
     out_proteins: Path | None = None,
     out_mztab: Path | None = None,
     out_dir: Path | None = None,
+    out_export: Path | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Do what PSMConfidence does. Without `outputs`, no annotated file is written."""
@@ -122,6 +123,7 @@ def annotate_files(
             out_proteins=out_proteins,
             out_mztab=out_mztab,
             out_dir=out_dir,
+            out_export=out_export,
         )
         if not checked["in"]:
             raise MissingParameterError("inputs names no file")

@@ -41,6 +41,9 @@ class Options(TypedDict, total=False):
     group_by: str | Sequence[str]
     group_pattern: str
     protein_classic: bool
+    filter_keep_decoys: bool
+    protein_groups: str
+    export_format: str
 
 
 _KEYWORDS = {

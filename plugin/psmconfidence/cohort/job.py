@@ -27,7 +27,14 @@ from psmconfidence.settings import Settings
 
 _TOOL = "ProteinsFirst"
 # The options that the last step may choose for itself.
-_OF_WRITING = ("protein_score_type", "filter:action", "filter:list")
+_OF_WRITING = (
+    "protein_score_type",
+    "protein_groups",
+    "filter:action",
+    "filter:list",
+    "filter:keep_decoys",
+    "export:format",
+)
 
 
 @dataclass(frozen=True)
@@ -154,7 +161,9 @@ def _write_back(
         # Doubts name other files of the experiment; the summary has them.
         findings={"verdict": notes.verdict},
     )
-    write_hits(job.files, documents, results, annotation, outputs, job.progress, notes)
+    write_hits(
+        job.files, documents, results, annotation, job.settings, outputs, job.progress, notes
+    )
 
 
 def _report(

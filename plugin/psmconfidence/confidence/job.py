@@ -25,7 +25,11 @@ from psmconfidence.table import fields
 from psmconfidence.table.psms import concatenate
 
 _TOOL = "PSMConfidence"
-_MAIN_SCORES = {"q-value": fields.Q_VALUE, "pep": fields.PEP}
+_MAIN_SCORES = {
+    "q-value": fields.Q_VALUE,
+    "pep": fields.PEP,
+    "peptide_q-value": fields.PEPTIDE_Q_VALUE,
+}
 # ProteinsFirst reads these back, so that it ranks by the same score.
 _REPEATED_OPTIONS = ("score", "score_direction", "score_transform", "group:by")
 
@@ -47,7 +51,7 @@ def run_job(
             warn_of_lacking_spectra(analysis.psms, settings, analysis.notes)
         results, annotation = analysis.results, annotation_from(analysis, record)
         own = documents[: len(files.inputs)]
-        write_hits(files, own, results, annotation, outputs, progress, analysis.notes)
+        write_hits(files, own, results, annotation, settings, outputs, progress, analysis.notes)
         write_lists(files, results.best, outputs)
         summary = summarise(analysis)
         if files.summary:

@@ -73,6 +73,8 @@ class Selection:
     peptide_passes: Bools  # some PSM of its peptide passes
     # Passing hits lose their references to these: decoys, and what a protein cut rejects.
     rejected_proteins: frozenset[str]
+    stays: Bools  # when the others are removed: those that pass, and any decoys that are kept
+    keeps_decoys: bool
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,7 @@ class Annotation:
     findings: Mapping[str, str] = field(default_factory=dict)  # the verdict, and what it is of
     protein_score_type: str = "keep"  # as the option, for idXML
     selection: Selection | None = None
+    writes_groups: bool = True  # for idXML
 
     @property
     def record(self) -> dict[str, str]:
@@ -134,6 +137,9 @@ def annotation_of(annotation: Annotation, rows: Ints | slice) -> Annotation:
         counted=None if annotation.counted is None else annotation.counted[rows],
         selection=selection
         and replace(
-            selection, passes=selection.passes[rows], peptide_passes=selection.peptide_passes[rows]
+            selection,
+            passes=selection.passes[rows],
+            peptide_passes=selection.peptide_passes[rows],
+            stays=selection.stays[rows],
         ),
     )

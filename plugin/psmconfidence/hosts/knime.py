@@ -28,6 +28,8 @@ _MIME_TYPES = {
     AS_INPUT: "application/x-idxml",
     "mzid": "application/x-mzidentml",
     "tsv": "text/tsv",
+    "ssl": "text/x-ssl",
+    "pout": "text/x-pout",
     "csv": "text/csv",
     "txt": "text/plain",
     "html": "text/html",

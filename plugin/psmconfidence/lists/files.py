@@ -14,6 +14,7 @@ from psmconfidence.formats.document import Annotation, Document, Request
 from psmconfidence.formats.documents import Progress, stage_document, write_documents
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.tables.hits import write_table
+from psmconfidence.lists.exports.registry import write_export
 from psmconfidence.lists.results import BestHits, Results
 from psmconfidence.lists.tables import hit_table, peptide_table, protein_table
 from psmconfidence.notes import Notes
@@ -33,6 +34,7 @@ class Files:
     peptides: str = ""
     proteins: str = ""
     mztab: str = ""
+    export: str = ""
     summary: str = ""
     report: str = ""
     multiqc: str = ""
@@ -48,16 +50,17 @@ class Files:
 
     def request(self, request: Request) -> Request:
         """With what the outputs need beside the estimates."""
+        lists_hits = bool(self.tsv or self.mztab or self.export)
         return replace(
             request,
-            details=request.details or self.needs_details or bool(self.tsv or self.mztab),
+            details=request.details or self.needs_details or lists_hits,
             descriptions=request.descriptions or bool(self.proteins or self.mztab),
         )
 
     @contextmanager
     def staged(self, *more: str) -> Iterator[Outputs]:
         """Fails before the work if an output cannot be written."""
-        tables = (self.tsv, self.peptides, self.proteins, self.mztab)
+        tables = (self.tsv, self.peptides, self.proteins, self.mztab, self.export)
         with _made(self.folder), Outputs() as outputs:
             for path in self.outputs:
                 stage_document(path, outputs)
@@ -118,7 +121,10 @@ def annotation_for(
             **({"doubts": doubts[:_LONGEST_DOUBTS]} if doubts else {}),
         },
         protein_score_type=settings.protein_score_type,
-        selection=results.selection(settings.filter_action, settings.filter_list),
+        writes_groups=settings.protein_groups != "none",
+        selection=results.selection(
+            settings.filter_action, settings.filter_list, settings.filter_keep_decoys
+        ),
     )
 
 
@@ -127,6 +133,7 @@ def write_hits(
     documents: Sequence[Document],
     results: Results,
     annotation: Annotation,
+    settings: ListSettings,
     outputs: Outputs,
     progress: Progress,
     notes: Notes,
@@ -134,9 +141,19 @@ def write_hits(
     """The outputs that have an entry for each PSM."""
     if annotation.selection and not (files.outputs or files.mztab):
         notes.warn("-filter:action does not change the tables. Filter them on the column passes.")
+    written_decoys = results.best.is_decoy & (results.best.row < results.count)
+    if settings.filter_keep_decoys and not written_decoys.any():
+        notes.warn(
+            "-filter:keep_decoys: the files of -in hold no decoys to keep, so no later tool can"
+            " estimate an FDR from the output."
+        )
     write_documents(documents, files.outputs, annotation, outputs, progress, notes.warn)
     if files.tsv:
         write_table(outputs, files.tsv, *hit_table(results))
+    if files.export:
+        write_export(files.export, results, settings, outputs, notes)
+    elif settings.export_format != ListSettings.export_format:
+        notes.warn("-export:format has no effect without -out_export.")
     if files.mztab:
         from psmconfidence.lists.mztab import mztab_lines
 

@@ -33,7 +33,8 @@ def mztab_lines(results: Results, annotation: Annotation) -> Iterator[str]:
     best, selection = results.best, annotation.selection
     passes = selection.passes[best.row] if selection else best.passes
     removes = bool(selection and selection.removes)
-    chosen = np.flatnonzero((best.row < results.count) & (passes | (not removes)))
+    stays = selection.stays[best.row] if selection else passes
+    chosen = np.flatnonzero((best.row < results.count) & (stays | (not removes)))
     software = term("MS:1000752", "TOPP software", f"{annotation.tool} {annotation.version}")
     peptides = results.psms.peptidoforms[distinct(results.psms.peptide[best.row[chosen]])]
     yield from metadata(
@@ -50,7 +51,8 @@ def mztab_lines(results: Results, annotation: Annotation) -> Iterator[str]:
         }
     )
     proteins = protein_columns(best)
-    if (shown := proteins["passes"] | (not removes)).any():
+    within = proteins["protein_accepted" if selection and selection.keeps_decoys else "passes"]
+    if (shown := within | (not removes)).any():
         columns = {name: column[shown].tolist() for name, column in proteins.items()}
         yield from section("PRH", "PRT", _protein_columns(columns, software))
     if len(chosen):

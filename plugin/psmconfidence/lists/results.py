@@ -102,29 +102,48 @@ class Results:
         spread[self.best.row] = column
         return spread
 
-    def selection(self, action: str, level: str) -> Selection | None:
+    def selection(self, action: str, level: str, keeps_decoys: bool = False) -> Selection | None:
         if action == "none":
             return None
         best, proteins = self.best, self.best.proteins
-        if level == "proteins_first" and not proteins:
+        passes = self.of_hits(self.passing(level), False)
+        found = np.bincount(self.psms.peptide, passes) > 0
+        stays, rejected = passes, frozenset[str]()
+        if keeps_decoys:
+            stays = passes | self.of_hits(best.is_decoy & (self._q_value(level) <= best.fdr), False)
+        if proteins:
+            fails = ~proteins.accepted & (level == "proteins_first")
+            unwanted = np.where(proteins.is_decoy, not keeps_decoys, fails)
+            rejected = frozenset(name for name, row in proteins.row.items() if unwanted[row])
+        return Selection(
+            removes=action == "remove",
+            level=level,
+            fdr=best.fdr,
+            passes=passes,
+            peptide_passes=found[self.psms.peptide],
+            rejected_proteins=rejected,
+            stays=stays,
+            keeps_decoys=keeps_decoys,
+        )
+
+    def passing(self, level: str) -> Bools:
+        """Which of the best hits are on the list that -filter:list names."""
+        best = self.best
+        if level == "proteins_first" and not best.proteins:
             raise UnsuitableDataError(
                 f"{self.psms.files}: gives no protein flags, so -filter:list proteins_first would"
                 " be empty. Run without it to see why, or choose another list."
             )
-        lists = {
+        return {
             "psms": best.passes,
             "peptides": best.peptide_passes,
             "proteins_first": best.accepted,
-        }
-        passes = self.of_hits(lists[level], False)
-        found = np.bincount(self.psms.peptide, passes) > 0
-        rejected: frozenset[str] = frozenset()
-        if proteins:
-            unwanted = ~proteins.passes if level == "proteins_first" else proteins.is_decoy
-            rejected = frozenset(name for name, row in proteins.row.items() if unwanted[row])
-        return Selection(
-            action == "remove", level, best.fdr, passes, found[self.psms.peptide], rejected
-        )
+        }[level]
+
+    def _q_value(self, level: str) -> Floats:
+        if level == "proteins_first":
+            return self.values[fields.PROTEINS_FIRST_Q_VALUE][self.best.row]
+        return self.best.peptide_q_value if level == "peptides" else self.best.q_value
 
 
 def protein_fields(

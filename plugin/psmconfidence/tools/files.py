@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from psmconfidence.errors import BadParameterError, MissingParameterError
 from psmconfidence.topp.parameters import Options, Tool
@@ -23,6 +23,18 @@ def require_an_output(tool: Tool, options: Options) -> None:
         )
 
 
+def removal_lines(options: Options, summary: dict[str, Any] | None = None) -> list[str]:
+    """What to say at the end of a run that took the decoys out of its annotated files."""
+    removes = options["filter:action"] == "remove" and not options["filter:keep_decoys"]
+    had_none = summary is not None and not summary["counts"]["decoy_psms"]
+    if not removes or had_none or not (options["out"] or options["out_dir"]):
+        return []
+    return [
+        "The decoys were removed, so no later tool can estimate an FDR from the output."
+        " -filter:keep_decoys keeps those within the cut."
+    ]
+
+
 def files_from(tool: Tool, options: Options) -> Files:
     # Listing the tools imports this module, and must not load NumPy.
     from psmconfidence.lists.files import Files
@@ -33,6 +45,9 @@ def files_from(tool: Tool, options: Options) -> Files:
             raise BadParameterError("give -out or -out_dir, not both")
         outputs = _in_folder(options["in"], folder)
         check_paths(tool, {**options, "out": outputs}, "")
+    export = options["out_export"]
+    if export.lower().removesuffix(".gz").endswith(".ssl") and options["export:format"] != "ssl":
+        raise BadParameterError(f"{export}: a name that ends in .ssl needs -export:format ssl")
     return Files(
         inputs=options["in"],
         outputs=outputs,
@@ -43,6 +58,7 @@ def files_from(tool: Tool, options: Options) -> Files:
         peptides=options["out_peptides"],
         proteins=options["out_proteins"],
         mztab=options["out_mztab"],
+        export=export,
         summary=options["out_summary"],
         report=options["out_report"],
         multiqc=options["out_multiqc"],

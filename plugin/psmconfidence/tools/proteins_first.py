@@ -9,7 +9,7 @@ from psmconfidence.topp.console import Console
 from psmconfidence.topp.parameters import Options, Parameter, Tool
 
 _PARQUET = ("parquet",)
-_OF_HITS = ("out", "out_dir", "out_tsv", "out_mztab")
+_OF_HITS = ("out", "out_dir", "out_tsv", "out_mztab", "out_export")
 _OF_EXPERIMENT = (
     "out_proteins",
     "out_peptides",
@@ -73,7 +73,7 @@ PARAMETERS = (
 def run(options: Options, console: Console) -> None:
     from psmconfidence.cohort import job as cohort
     from psmconfidence.cohort.summary import closing_lines
-    from psmconfidence.tools.files import files_from, require_an_output
+    from psmconfidence.tools.files import files_from, removal_lines, require_an_output
 
     _check_step(options)
     require_an_output(TOOL, options)
@@ -81,7 +81,8 @@ def run(options: Options, console: Console) -> None:
     job = cohort.Job(files, settings, TOOL.record(options), console.progress)
     if options["in_experiment"]:
         notes = cohort.run_writing(job, options["in_experiment"])
-        warnings, lines = notes.warnings, [f"Verdict of the experiment: {notes.verdict}"]
+        warnings, lines = notes.warnings, removal_lines(options)
+        lines.append(f"Verdict of the experiment: {notes.verdict}")
     elif not any(options[name] for name in _OF_HITS + _OF_EXPERIMENT):
         found = cohort.run_extraction(job, options["out_evidence"])
         warnings = [text for evidence in found for text in evidence.notes.warnings]
@@ -91,7 +92,8 @@ def run(options: Options, console: Console) -> None:
             summary = cohort.run_gather(job, options["in_evidence"], options["out_experiment"])
         else:
             summary = cohort.run_whole(job, options["out_evidence"], options["out_experiment"])
-        warnings, lines = summary["warnings"], closing_lines(summary)
+        warnings, lines = summary["warnings"], removal_lines(options, summary)
+        lines += closing_lines(summary)
     for warning in warnings:
         console.warn(warning)
     for line in lines:

@@ -52,9 +52,9 @@ PARAMETERS = (
     Parameter(
         "score_type",
         "string",
-        "The main score of an idXML output.",
+        "The main score of an idXML or idparquet output.",
         Settings.score_type,
-        choices=("q-value", "pep", "keep"),
+        choices=("q-value", "pep", "keep", "peptide_q-value"),
     ),
     shared.PSM_FDR,
     *shared.PROTEINS,
@@ -114,13 +114,13 @@ def run_job(
 
 def run(options: Options, console: Console) -> None:
     from psmconfidence.confidence.summary import closing_lines
-    from psmconfidence.tools.files import require_an_output
+    from psmconfidence.tools.files import removal_lines, require_an_output
 
     require_an_output(TOOL, options)
     _, summary = run_job(options, console.progress)
     for warning in summary["warnings"]:
         console.warn(warning)
-    for line in closing_lines(summary):
+    for line in removal_lines(options, summary) + closing_lines(summary):
         console.info(line)
 
 

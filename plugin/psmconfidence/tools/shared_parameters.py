@@ -2,7 +2,8 @@
 
 from dataclasses import fields
 
-from psmconfidence.settings import PROTEIN_RANKINGS, Settings
+from psmconfidence.errors import BadParameterError
+from psmconfidence.settings import EXPORT_FORMATS, PROTEIN_RANKINGS, Settings
 from psmconfidence.topp.parameters import Options, Parameter
 
 _IDENTIFICATIONS = ("idXML", "mzid", "idparquet")
@@ -43,6 +44,12 @@ OUT_LISTS = (
         "In place of -out: a folder in which the annotated files keep their inputs' names.",
         is_folder=True,
     ),
+    Parameter(
+        "out_export",
+        "output-file",
+        "A table for the next program, in the format that -export:format names.",
+        formats=("tsv", "ssl", "pout"),
+    ),
 )
 OUT_REPORT = Parameter(
     "out_report", "output-file", "A self-contained page with plots.", formats=("html",)
@@ -63,6 +70,14 @@ FILTER = (
         choices=("auto", "q-value", "keep"),
     ),
     Parameter(
+        "protein_groups",
+        "string",
+        "auto writes our protein groups into idXML and idparquet, unless the file has groups."
+        " none writes no groups, as ProteomicsLFQ needs it.",
+        Settings.protein_groups,
+        choices=("auto", "none"),
+    ),
+    Parameter(
         "filter:action",
         "string",
         "mark sets the thresholds and flags of mzIdentML. remove also leaves only what passes, in"
@@ -77,6 +92,20 @@ FILTER = (
         " PSMs that pass both ProteinsFirst cuts.",
         Settings.filter_list,
         choices=("psms", "peptides", "proteins_first"),
+    ),
+    Parameter(
+        "filter:keep_decoys",
+        "bool",
+        "With -filter:action remove: the decoys within the cut stay, so that a later tool can"
+        " estimate its own FDR.",
+    ),
+    Parameter(
+        "export:format",
+        "string",
+        "flashlfq and ssl (Skyline) hold what passes -filter:list. percolator holds all best hits,"
+        " decoys too.",
+        Settings.export_format,
+        choices=EXPORT_FORMATS,
     ),
 )
 FAIL_ON_DOUBT = Parameter(
@@ -161,7 +190,11 @@ PROTEINS = (
         advanced=True,
     ),
 )
-SECTIONS = {"protein": "The protein level", "filter": "Marking or removing what does not pass"}
+SECTIONS = {
+    "protein": "The protein level",
+    "filter": "Marking or removing what does not pass",
+    "export": "The table of -out_export",
+}
 DECOY_STRING = (
     Parameter("decoy_string", "string", "What marks a decoy accession; detected if empty."),
     Parameter(
@@ -177,4 +210,9 @@ DECOY_STRING = (
 def settings_from(options: Options) -> Settings:
     """Options that a tool does not have keep their defaults."""
     given = {name.replace(":", "_"): value for name, value in options.items()}
-    return Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
+    settings = Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
+    if settings.filter_keep_decoys and settings.filter_action != "remove":
+        raise BadParameterError(
+            "-filter:keep_decoys needs -filter:action remove; without that, all decoys stay"
+        )
+    return settings

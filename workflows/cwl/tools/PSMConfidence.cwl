@@ -113,6 +113,15 @@ inputs:
     inputBinding:
       prefix: -set
       valueFrom: out_mztab=$(self)
+  out_export:
+    type:
+    - 'null'
+    - string
+    doc: 'A table for the next program, in the format that -export:format names. (formats: tsv, ssl,
+      pout)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_export=$(self)
   method:
     type:
     - 'null'
@@ -174,7 +183,9 @@ inputs:
       - q-value
       - pep
       - keep
-    doc: 'The main score of an idXML output. (default: q-value; valid: q-value, pep, keep)'
+      - peptide_q-value
+    doc: 'The main score of an idXML or idparquet output. (default: q-value; valid: q-value, pep,
+      keep, peptide_q-value)'
     inputBinding:
       prefix: -score_type
   psm_fdr:
@@ -277,6 +288,17 @@ inputs:
       score. (default: auto; valid: auto, q-value, keep)'
     inputBinding:
       prefix: -protein_score_type
+  protein_groups:
+    type:
+    - 'null'
+    - type: enum
+      symbols:
+      - auto
+      - none
+    doc: 'auto writes our protein groups into idXML and idparquet, unless the file has groups. none
+      writes no groups, as ProteomicsLFQ needs it. (default: auto; valid: auto, none)'
+    inputBinding:
+      prefix: -protein_groups
   filter_action:
     type:
     - 'null'
@@ -302,6 +324,26 @@ inputs:
       PSMs that pass both ProteinsFirst cuts. (default: psms; valid: psms, peptides, proteins_first)'
     inputBinding:
       prefix: -filter:list
+  filter_keep_decoys:
+    type:
+    - 'null'
+    - boolean
+    doc: 'With -filter:action remove: the decoys within the cut stay, so that a later tool can estimate
+      its own FDR.'
+    inputBinding:
+      prefix: -filter:keep_decoys
+  export_format:
+    type:
+    - 'null'
+    - type: enum
+      symbols:
+      - flashlfq
+      - ssl
+      - percolator
+    doc: 'flashlfq and ssl (Skyline) hold what passes -filter:list. percolator holds all best hits,
+      decoys too. (default: percolator; valid: flashlfq, ssl, percolator)'
+    inputBinding:
+      prefix: -export:format
   group_by:
     type:
     - 'null'
@@ -422,3 +464,10 @@ outputs:
     doc: The best hits and protein groups as mzTab 1.0.
     outputBinding:
       glob: $(patterns(inputs.out_mztab))
+  out_export_file:
+    type:
+    - 'null'
+    - File
+    doc: A table for the next program, in the format that -export:format names.
+    outputBinding:
+      glob: $(patterns(inputs.out_export))

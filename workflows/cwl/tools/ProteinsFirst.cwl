@@ -96,6 +96,15 @@ inputs:
     inputBinding:
       prefix: -set
       valueFrom: out_mztab=$(self)
+  out_export:
+    type:
+    - 'null'
+    - string
+    doc: 'A table for the next program, in the format that -export:format names. (formats: tsv, ssl,
+      pout)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_export=$(self)
   out_evidence:
     type:
     - 'null'
@@ -259,6 +268,17 @@ inputs:
       score. (default: auto; valid: auto, q-value, keep)'
     inputBinding:
       prefix: -protein_score_type
+  protein_groups:
+    type:
+    - 'null'
+    - type: enum
+      symbols:
+      - auto
+      - none
+    doc: 'auto writes our protein groups into idXML and idparquet, unless the file has groups. none
+      writes no groups, as ProteomicsLFQ needs it. (default: auto; valid: auto, none)'
+    inputBinding:
+      prefix: -protein_groups
   filter_action:
     type:
     - 'null'
@@ -284,6 +304,26 @@ inputs:
       PSMs that pass both ProteinsFirst cuts. (default: psms; valid: psms, peptides, proteins_first)'
     inputBinding:
       prefix: -filter:list
+  filter_keep_decoys:
+    type:
+    - 'null'
+    - boolean
+    doc: 'With -filter:action remove: the decoys within the cut stay, so that a later tool can estimate
+      its own FDR.'
+    inputBinding:
+      prefix: -filter:keep_decoys
+  export_format:
+    type:
+    - 'null'
+    - type: enum
+      symbols:
+      - flashlfq
+      - ssl
+      - percolator
+    doc: 'flashlfq and ssl (Skyline) hold what passes -filter:list. percolator holds all best hits,
+      decoys too. (default: percolator; valid: flashlfq, ssl, percolator)'
+    inputBinding:
+      prefix: -export:format
   decoy_no_plus_one:
     type:
     - 'null'
@@ -349,6 +389,13 @@ outputs:
     doc: The best hits and protein groups as mzTab 1.0.
     outputBinding:
       glob: $(patterns(inputs.out_mztab))
+  out_export_file:
+    type:
+    - 'null'
+    - File
+    doc: A table for the next program, in the format that -export:format names.
+    outputBinding:
+      glob: $(patterns(inputs.out_export))
   out_evidence_files:
     type:
       type: array

@@ -32,7 +32,7 @@ def with_protein_values(document: IdParquet, annotation: Annotation) -> SmallTab
     names, runs = accessions.tolist(), document.protein_runs
     q_value, accepted = annotation.protein_columns(names)
     group = np.full(len(names), -1)
-    if annotation.proteins:
+    if annotation.proteins and annotation.writes_groups:
         group = annotation.proteins.group[annotation.proteins.rows_of(names)]
     score, groups, additions = numbers(document.proteins, "score"), document.groups, []
     kinds, markers = [], np.full((2, len(runs)), None, object)

@@ -16,7 +16,7 @@ from psmconfidence.formats.idxml.reader import refuse_cross_links, stand_in_refe
 from psmconfidence.formats.idxml.records import DESCRIPTION, ORIGIN_PARAMS, OWN_ID
 from psmconfidence.formats.params.holders import SPECTRUM_MARKER
 from psmconfidence.table.arrays import Bools, Floats, Ints, starts_of_runs
-from psmconfidence.table.fields import PEP, PREVIOUS, PROTEIN_Q_VALUE, Q_VALUE
+from psmconfidence.table.fields import PREVIOUS, PROTEIN_Q_VALUE, SHARED_FIELDS
 from psmconfidence.table.psms import (
     UNLABELLED,
     Psms,
@@ -155,7 +155,7 @@ def _before_us(found: Records, current: MainScore) -> tuple[MainScore, Bools, Bo
     stated = found.spectra.text(SPECTRUM_MARKER, count)
     types, code, score = list(current.types), current.type.copy(), current.score.copy()
     ours, replaced = np.zeros((2, count), bool)
-    for entry in (Q_VALUE, PEP):  # a tool that ran after us may have put its own there
+    for entry in SHARED_FIELDS:  # a tool that ran after us may have put its own there
         named = np.array([name == entry.name for name, _ in types], bool)[code]
         written = found.hits.column(entry.name, count)
         ours |= named & (np.isnan(written) | np.isclose(score, written, atol=0))

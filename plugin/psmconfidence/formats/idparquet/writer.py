@@ -53,7 +53,7 @@ def _batches(
     hit_of = np.argsort(document.file_row)
     edits, done = HitEdits(document, annotation_of(annotation, hit_of)), 0
     if selection:
-        place = _place_among(selection.passes, document.psms.spectrum)
+        place = _place_among(selection.stays, document.psms.spectrum)
     with tables.blaming(folder, tables.PSMS):
         file = tables.open_table(folder, tables.PSMS)
         schema = tables.whole_schema(file)
@@ -65,7 +65,7 @@ def _batches(
             if selection and selection.removes:
                 hits = hit_of[rows]
                 table, kept = passing(
-                    table, selection.passes[hits], place[hits], selection.rejected_proteins
+                    table, selection.stays[hits], place[hits], selection.rejected_proteins
                 )
                 used |= kept
             yield table

@@ -7,7 +7,7 @@ import numpy as np
 from psmconfidence.formats.idxml.records import Records
 from psmconfidence.formats.params.holders import SPECTRUM_MARKER
 from psmconfidence.table.arrays import Bools, Floats, Ints
-from psmconfidence.table.fields import OWN_PEP, PEP, PREVIOUS, Q_VALUE, SHARED_FIELDS
+from psmconfidence.table.fields import OWN_PEP, PEP, PREVIOUS, SHARED_FIELDS
 from psmconfidence.table.texts import Texts
 
 # Old pyopenms passes main scores in single precision, which ends here.
@@ -54,7 +54,7 @@ def _main_score_is_ours(
 ) -> Bools:
     """A tool that ran after us may have put its own q-value or PEP there."""
     ours = np.zeros(len(current), bool)
-    for entry in (Q_VALUE, PEP):
+    for entry in SHARED_FIELDS:
         named = np.array([name == entry.name for name, _ in types], bool)[current]
         if named.any() and (written := found.hits.shared.get(entry.name)):
             rows = found.hits.rows(written.owners)

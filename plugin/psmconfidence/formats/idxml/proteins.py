@@ -44,7 +44,7 @@ def protein_edits(document: IdXml, annotation: Annotation, layout: Layout) -> li
     accessions, row = document.psms.accessions, document.protein_row
     q_value, accepted = (column[row] for column in annotation.protein_columns(accessions))
     group = np.full(len(row), -1)
-    if proteins := annotation.proteins:
+    if (proteins := annotation.proteins) and annotation.writes_groups:
         group = proteins.group[proteins.rows_of(accessions)][row]
     changes: list[Edit] = []
     saved: list[Setting] = []
@@ -66,6 +66,11 @@ def protein_warnings(runs: Sequence[ScoredRun], annotation: Annotation) -> list[
     """What a filter on the main protein score would get wrong."""
     warnings = []
     for run in runs:
+        if run.has_foreign_groups and not annotation.writes_groups:
+            warnings.append(
+                "-protein_groups none leaves the groups that another tool wrote. To be rid of"
+                " them, start from the file before that tool."
+            )
         if not takes_q_value(run, annotation.protein_score_type):
             if annotation.protein_score_type == "auto":
                 warnings.append(

@@ -30,7 +30,7 @@ def selection_edits(document: IdXml, annotated: Source, annotation: Annotation) 
         return []
     root, found = survey(annotated, RECORDS, _WANTED)
     spectra, hits, proteins = found.values()
-    passes, spectrum = selection.passes, hits.parents(spectra)
+    passes, spectrum = selection.stays, hits.parents(spectra)
     spectrum_stays = any_of(spectrum, passes, len(spectra))
 
     hit, protein = _references(root, hits, proteins)

@@ -51,10 +51,13 @@ def edits(
     unnamed = (sequence[protein] < 0) & (evidence >= 0)  # dBSequence_ref is optional in 1.1
     sequence[protein[unnamed]] = document.evidence_sequence[evidence[unnamed]]
 
-    passes, changes = np.zeros(len(proteins), bool), []
+    passes = accepted = np.zeros(len(proteins), bool)
+    changes = []
     if values := annotation.proteins:
-        of_sequence = values.passes[values.rows_of(document.psms.accessions)][document.protein_row]
-        passes = np.append(of_sequence, False)[sequence]
+        rows = values.rows_of(document.psms.accessions)[document.protein_row]
+        passes, accepted = (
+            np.append(flags[rows], False)[sequence] for flags in (values.passes, values.accepted)
+        )
         threshold = Layout.of(root).line(4, Vocabulary.of(root).param(GROUP_FDR, values.fdr))
         for protocol in root.all("ProteinDetectionProtocol"):
             changes += threshold_edits(protocol, threshold)
@@ -67,7 +70,8 @@ def edits(
         supported = any_of(hypothesis, item_stays, len(hypotheses))
         supported &= np.append(evidence_stays, False)[evidence]
         stays = any_of(protein, supported, len(proteins))
-        group_stays = any_of(group, stays & passes, len(groups))
+        within = accepted if annotation.selection.keeps_decoys else passes
+        group_stays = any_of(group, stays & within, len(groups))
         stays &= group_stays[group]
         changes += [
             groups.removal(~group_stays),

@@ -33,14 +33,14 @@ _WANTED = {
 def selection_edits(document: MzIdentMl, annotated: Source, annotation: Annotation) -> list[Edit]:
     selection = annotation.selection
     assert selection
-    if selection.removes and not selection.passes.any():
+    if selection.removes and not selection.stays.any():
         raise UnsuitableDataError(
             f"{document.source.path}: no PSM passes, and mzIdentML cannot hold an empty list. Use"
             " -filter:action mark, or write idXML."
         )
     root, found = survey(annotated, RECORDS, _WANTED)
     hits, flags = found["hits"], found["peptide_flags"]
-    stays = selection.passes | (not selection.removes)
+    stays = selection.stays | (not selection.removes)
     owner = flags.parents(hits)
     changes = [
         hits.set_flags("passThreshold", selection.passes, stays),
@@ -64,12 +64,13 @@ def _removals(
 ) -> tuple[list[Edit], Bools]:
     """Also which PeptideEvidence stays."""
     hits, references, evidence = found["hits"], found["references"], found["evidence"]
-    passes, hit = selection.passes, references.parents(hits)
+    passes, hit = selection.stays, references.parents(hits)
     target = find(references.texts["peptideEvidence_ref"].keys(), evidence.texts["id"].keys())
     rejected = np.array([n in selection.rejected_proteins for n in document.psms.accessions], bool)
     unwanted = np.append(rejected[document.protein_row], False)[document.evidence_sequence]
-    spellings, spelling = evidence.texts["isDecoy"].distinct()
-    unwanted |= np.array([text.strip() in ("true", "1") for text in spellings], bool)[spelling]
+    if not selection.keeps_decoys:
+        spellings, spelling = evidence.texts["isDecoy"].distinct()
+        unwanted |= np.array([text.strip() in ("true", "1") for text in spellings], bool)[spelling]
     stays = passes[hit] & ~np.append(unwanted, False)[target]
     stays |= (passes & ~any_of(hit, stays, len(hits)))[hit]
     evidence_stays = any_of(target, stays, len(evidence))

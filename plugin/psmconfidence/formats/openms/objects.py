@@ -107,7 +107,7 @@ class ObjectsDocument:
                 _update(spectrum, *next(changes))
                 self.objects.peptides[place] = spectrum
         if (selection := annotation.selection) and selection.removes:
-            passes = selection.passes[np.argsort(self.hit_places())]
+            passes = selection.stays[np.argsort(self.hit_places())]
             keep_passing(
                 self.objects.proteins, self.objects.peptides, passes, selection.rejected_proteins
             )

@@ -14,8 +14,8 @@ from psmconfidence.table.fields import Values
 from psmconfidence.table.psms import UNLABELLED, Psms
 from psmconfidence.table.texts import Texts
 
-# Numbers (NaN for an empty cell), flags, strings or None, or texts.
-Column = NDArray[Any] | Texts
+# Numbers (NaN for an empty cell), flags, strings or None, texts, or cells that are spelt already.
+Column = NDArray[Any] | Texts | list[bytes]
 Columns = dict[str, Column]
 _BATCH = 20_000
 _EXACT = "score"  # the engine's, which keeps all of its digits
@@ -38,6 +38,8 @@ def write_table(
 
 
 def _cells(name: str, column: Column, dialect: Dialect) -> Any:
+    if isinstance(column, list):
+        return column
     if isinstance(column, Texts):
         return dialect.cells(column)
     if name == _EXACT:

@@ -18,6 +18,7 @@ process PROTEINSFIRST {
     tuple val(meta), path('*_mqc.json'), emit: multiqc, optional: true
     tuple val(meta), path('*.peptides.tsv'), emit: peptides, optional: true
     tuple val(meta), path('*.mztab.mzTab'), emit: mztab, optional: true
+    tuple val(meta), path('*.export.tsv'), emit: export, optional: true
     tuple val(meta), path('*.evidence.parquet'), emit: evidence, optional: true
     tuple val(meta), path('*.experiment.parquet'), emit: experiment, optional: true
     tuple val(meta), path('*.refused.txt'), emit: refused, optional: true
@@ -66,6 +67,7 @@ def outputNames(prefix, asked, files) {
         'out_multiqc': "${prefix}_mqc.json",
         'out_peptides': "${prefix}.peptides.tsv",
         'out_mztab': "${prefix}.mztab.mzTab",
+        'out_export': "${prefix}.export.tsv",
         'out_evidence': namesFor(files['in'], prefix, '.evidence.parquet'),
         'out_experiment': "${prefix}.experiment.parquet",
     ]
@@ -74,7 +76,7 @@ def outputNames(prefix, asked, files) {
 
 // Each of the three steps can write only some outputs. Asking for evidence alone is the first.
 def ofThisStep(wanted, files) {
-    def ofHits = ['out', 'out_tsv', 'out_mztab']
+    def ofHits = ['out', 'out_tsv', 'out_mztab', 'out_export']
     if (files.in_evidence) {
         return wanted - ofHits - ['out_evidence'] + ['out_experiment']
     }

@@ -18,6 +18,7 @@ process PSMCONFIDENCE {
     tuple val(meta), path('*.proteins.tsv'), emit: proteins, optional: true
     tuple val(meta), path('*.peptides.tsv'), emit: peptides, optional: true
     tuple val(meta), path('*.mztab.mzTab'), emit: mztab, optional: true
+    tuple val(meta), path('*.export.tsv'), emit: export, optional: true
     tuple val(meta), path('*.refused.txt'), emit: refused, optional: true
 
     when:
@@ -64,6 +65,7 @@ def outputNames(prefix, asked, files) {
         'out_proteins': "${prefix}.proteins.tsv",
         'out_peptides': "${prefix}.peptides.tsv",
         'out_mztab': "${prefix}.mztab.mzTab",
+        'out_export': "${prefix}.export.tsv",
     ]
     return names.subMap(wanted)
 }

@@ -101,6 +101,14 @@ output:
         type: file
         description: The best hits and protein groups as mzTab 1.0.
         pattern: '*.mztab.mzTab'
+  export:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.export.tsv':
+        type: file
+        description: A table for the next program, in the format that -export:format names.
+        pattern: '*.export.tsv'
   refused:
   - - meta:
         type: map
