@@ -11,9 +11,10 @@ often, and a tie counts half.
 
 import numpy as np
 
-from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, offsets_of, repeated
-from psmconfidence.table.psms import Psms, residues
-from psmconfidence.table.texts import Texts, combine, find, mix
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, repeated
+from psmconfidence.table.peptidoforms.model import Peptidoforms
+from psmconfidence.table.psms import Psms
+from psmconfidence.table.texts import Texts, combine, find
 
 # Peptides that shuffle into a target leave the ratio a little under 1.
 RATIO_TOLERANCE = 0.05
@@ -44,7 +45,7 @@ def twin_peptides(psms: Psms, hit: Ints, protein: Ints, is_false: Bools, origina
     hit, home = hit[home >= 0], home[home >= 0]
     first = np.unique(psms.peptide[hit] * len(original) + home, return_index=True)[1]
     hit, home = hit[first], home[first]
-    key, false = combine(_composition(psms.sequence[hit]), home), is_false[hit]
+    key, false = combine(_composition(psms.peptidoforms)[psms.peptide[hit]], home), is_false[hit]
     # Where several would fit, none is taken, which can only raise the estimate.
     traps, targets = (np.flatnonzero(side)[~repeated(key[side])] for side in (false, ~false))
     found = find(key[traps], key[targets])
@@ -54,9 +55,8 @@ def twin_peptides(psms: Psms, hit: Ints, protein: Ints, is_false: Bools, origina
     return twin
 
 
-def _composition(sequences: Texts) -> Keys:
-    packed, plain = sequences.compact(), residues(sequences)
-    letters = np.where(packed.data == ord("I"), ord("L"), packed.data).astype(np.uint64)
-    sums = np.append(np.uint64(0), np.cumsum(mix(letters)))[offsets_of(packed.lengths)]
+def _composition(peptides: Peptidoforms) -> Keys:
+    plain, found, keys = peptides.plain, peptides.modifications, peptides.composition_keys()
+    np.add.at(keys, found.peptide, Texts.of(k.identity for k in found.kinds).keys()[found.kind])
     last = plain.data[(plain.starts + plain.lengths - 1).clip(min=0)]
-    return combine(np.diff(sums), np.where(last == ord("I"), ord("L"), last).astype(np.int64))
+    return combine(keys, np.where(last == ord("I"), ord("L"), last).astype(np.int64))

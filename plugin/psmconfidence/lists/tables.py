@@ -86,7 +86,7 @@ def protein_columns(best: BestHits) -> dict[str, np.ndarray]:
     is_decoy, accepted = (
         (values.is_decoy[first], values.accepted[first]) if values else np.zeros((2, 0), bool)
     )
-    described = best.psms.descriptions
+    described, single = best.psms.descriptions, values.single_peptide if values else None
 
     def psms(chosen: Bools) -> Ints:
         return np.bincount(group[chosen & assigned], minlength=count)
@@ -112,6 +112,7 @@ def protein_columns(best: BestHits) -> dict[str, np.ndarray]:
             [_joined([described.get(name, "") for name in names]) for names in members], object
         ),
         "runs": distinct_of_each(group[best.accepted], best.run[best.accepted], count),
+        "single_peptide": np.zeros(count, bool) if single is None else single[first],
     }
 
 

@@ -10,7 +10,7 @@ from psmconfidence.search.decoy_proteins import pair_decoys
 from psmconfidence.settings import DecoySettings
 from psmconfidence.table.arrays import Bools, Ints, find_sorted
 from psmconfidence.table.markers import Marker
-from psmconfidence.table.psms import DECOY, TARGET, UNLABELLED, Psms, isobaric_keys, merge_labels
+from psmconfidence.table.psms import DECOY, TARGET, UNLABELLED, Psms, merge_labels
 
 # Reversing or shuffling makes a few percent of short peptides again, and never most.
 _USUALLY_SHARED, _MOST_SHARED, _FEWEST_TO_JUDGE = 0.03, 0.5, 10
@@ -110,12 +110,10 @@ def _in_both_databases(psms: Psms, label: Ints, notes: Notes) -> Bools | None:
     peptide, is_decoy = psms.peptide, label == DECOY
     if not is_decoy.any():
         return None
-    example = np.zeros(peptide.max() + 1, np.int64)
-    example[peptide] = np.arange(len(psms))
-    keys = isobaric_keys(psms.sequence[example])
-    targets, decoys = np.zeros((2, len(example)), bool)
+    keys = psms.peptidoforms.family_keys()
+    targets, decoys = np.zeros((2, len(keys)), bool)
     targets[peptide[label == TARGET]], decoys[peptide[is_decoy]] = True, True
-    both = decoys & (psms.sequence.lengths[example] > 0)
+    both = decoys & (psms.peptidoforms.spelling.lengths > 0)
     both[both] = find_sorted(keys[both], np.sort(keys[targets]))
     if not (count := int(both.sum())):
         return None

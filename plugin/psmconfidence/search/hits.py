@@ -11,7 +11,7 @@ from psmconfidence.search.left_out import report_left_out
 from psmconfidence.search.scoring import ScoreGroup
 from psmconfidence.search.spectra import find_spectra
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, find_sorted
-from psmconfidence.table.psms import DECOY, UNLABELLED, Psms, isobaric_keys
+from psmconfidence.table.psms import DECOY, UNLABELLED, Psms
 from psmconfidence.table.scores import ScoreType
 from psmconfidence.table.texts import combine
 
@@ -147,7 +147,7 @@ def _beside_their_target(
 ) -> Bools:
     """The shared hits whose spectrum lists the target as well. Only that names its proteins."""
     near = np.flatnonzero((np.bincount(spectrum, shared) > 0)[spectrum] & usable)
-    keys = combine(isobaric_keys(psms.sequence[rows[near]]), spectrum[near])
+    keys = combine(psms.peptidoforms.family_keys()[psms.peptide[rows[near]]], spectrum[near])
     beside = np.zeros(len(rows), bool)
     beside[near] = shared[near] & find_sorted(keys, np.sort(keys[~shared[near]]))
     return beside

@@ -5,7 +5,7 @@ import numpy as np
 from psmconfidence.notes import Notes
 from psmconfidence.search.spectra import Spectra
 from psmconfidence.table.arrays import Bools, Floats, Ints
-from psmconfidence.table.psms import Psms, isobaric_keys
+from psmconfidence.table.psms import Psms
 
 
 def report_left_out(
@@ -31,7 +31,8 @@ def report_left_out(
     # Engines give tied candidates one rank; those are guesses at one peptide.
     rival = best[spectra.spectrum[second]]
     apart = first[rival] & (score[second] < score[rival])
-    ours, theirs = (isobaric_keys(psms.sequence[rows[some[apart]]]) for some in (second, rival))
+    family = psms.peptidoforms.family_keys()
+    ours, theirs = (family[psms.peptide[rows[some[apart]]]] for some in (second, rival))
     if count := int((ours != theirs).sum()):
         notes.warn(
             f"{count} second rank-1 peptides were left out: their spectra hold a better one, as"

@@ -19,7 +19,6 @@ from psmconfidence.table.twins import decoy_twins, sure_target_links
 
 TARGET, DECOY, UNLABELLED = 0, 1, -1
 IS_DECOY_LABELS = {"true": DECOY, "1": DECOY, "false": TARGET, "0": TARGET}
-_IS_MODIFICATION_SIGN = bytes(code in b"([+-*#@^~" for code in range(256))
 NO_TIME = "RT=nan"  # how the stand-in for a spectrum reference starts when only the m/z is known
 
 
@@ -42,6 +41,15 @@ class Run:
     findings: Mapping[str, str] = field(default_factory=dict, compare=False)
     # For each file of -in_spectra that holds its spectra, their native ids by index in the file.
     native_ids: Mapping[str, Texts] = field(default_factory=dict, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """A column of spellings, the distinct peptides in it, and which of them each row is."""
+
+    sequence: Texts
+    peptidoforms: Peptidoforms
+    peptide: Ints
 
 
 @dataclass(frozen=True)
@@ -72,6 +80,8 @@ class Psms:
     descriptions: dict[str, str] = field(default_factory=dict)  # by accession; read on request
     # The Unimod entries that the files name beside their mass shifts.
     unimod_numbers: frozenset[int] = frozenset()
+    # At most one entry. Copies of the table share it, so that none reads `sequence` again.
+    parsed: list[Parsed] = field(default_factory=list, compare=False, repr=False)
     own_ids: Texts | None = None  # the input's name for each hit, where it has one
     remarks: Notes = field(default_factory=Notes)  # what the reader has to say of its file
 
@@ -112,7 +122,11 @@ class Psms:
 
     @cached_property
     def _peptides(self) -> tuple[Peptidoforms, Ints]:
-        return distinct_peptidoforms(self.sequence, self.sequence_key, self.unimod_numbers)
+        if self.parsed and self.parsed[0].sequence is self.sequence:
+            return self.parsed[0].peptidoforms, self.parsed[0].peptide
+        found = distinct_peptidoforms(self.sequence, self.sequence_key, self.unimod_numbers)
+        self.parsed[:] = [Parsed(self.sequence, *found)]
+        return found
 
     @cached_property
     def peptide_key(self) -> Keys:
@@ -158,19 +172,6 @@ def residues(sequences: Texts) -> Texts:
     packed = sequences.compact()
     data, keep = packed.data[: packed.lengths.sum()], residue_bytes(packed)
     return Texts.packed(data[keep], np.diff(offsets_of(keep)[offsets_of(packed.lengths)]))
-
-
-def isobaric_keys(sequences: Texts) -> Keys:
-    """Equal for the same residues, whatever their modifications, with I taken for L."""
-    packed = sequences.compact()
-    data = packed.data[: packed.lengths.sum()]
-    data[data == ord("I")] = ord("L")
-    keys = packed.keys()
-    others = np.flatnonzero(np.frombuffer(data.tobytes().translate(_IS_MODIFICATION_SIGN), bool))
-    rows = np.searchsorted(packed.starts, others, side="right") - 1
-    modified = rows[starts_of_runs(rows)]
-    keys[modified] = residues(packed[modified]).keys()
-    return keys
 
 
 def whole_charges(charges: Floats) -> Ints:
@@ -287,6 +288,7 @@ def _stacked(tables: Sequence[Psms]) -> Psms:
         else None,
         remarks=Notes().add(*(table.remarks for table in tables)),
         descriptions={k: v for table in tables for k, v in table.descriptions.items()},
+        parsed=[],
         unimod_numbers=frozenset().union(*(table.unimod_numbers for table in tables)),
         details=stack_columns([table.details for table in tables], sizes),
         protein_columns=best_per_protein(protein_columns, protein, len(accessions)),

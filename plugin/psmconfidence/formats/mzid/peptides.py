@@ -25,6 +25,7 @@ def extract_peptides(tags: Tags) -> Peptides:
     peptides = tags["Peptide"]
     spelt, owner = tags["PeptideSequence"].children_of(peptides)
     plain = Texts.of([""])[np.zeros(len(peptides), np.int64)].replace(owner, spelt.content())
+    plain = plain.compact()
     modifications, owner = tags["Modification"].children_of(peptides)
     ids, location = peptides.view("id").keys(), modifications.view("location").numbers()
     numbers = []
@@ -33,9 +34,7 @@ def extract_peptides(tags: Tags) -> Peptides:
         numbers = [int(found[1]) for found in map(_UNIMOD.fullmatch, accessions) if found]
         place = np.nan_to_num(location).clip(0, plain.lengths[owner] + 1).astype(np.int64)
         plain = with_labels(plain, owner, place, _labels(tags, modifications), "-")
-    return Peptides(
-        ids, plain.compact(), np.array(numbers, np.int64), ids[owner[np.isnan(location)]]
-    )
+    return Peptides(ids, plain, np.array(numbers, np.int64), ids[owner[np.isnan(location)]])
 
 
 def _labels(tags: Tags, modifications: Elements) -> Texts:

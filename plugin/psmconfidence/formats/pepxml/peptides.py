@@ -57,7 +57,7 @@ def sequences(path: str, found: Records, run: Ints, searches: Sequence[Summary])
         return plain
     distinct, code = np.unique(total, return_inverse=True)
     labels = Texts.of(f"[{spelt_shift(mass, _PRINTED_ALIKE)}]" for mass in distinct.tolist())
-    return with_labels(plain, sites // width, sites % width, labels[code], ".").compact()
+    return with_labels(plain, sites // width, sites % width, labels[code], ".")
 
 
 def _shift(search: Summary, code: int, mass: float) -> float:

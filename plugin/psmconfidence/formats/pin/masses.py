@@ -79,9 +79,10 @@ def explain(
     uses = np.bincount(written.mark, minlength=len(shift)) * np.isnan(shift)
     unknown = [m for m in np.argsort(-uses, kind="stable")[:_MOST_MARKS].tolist() if uses[m]]
     ends = ends & (ends.mean(axis=0) < 0.5)  # some writers put a dash beside every peptide
-    constant, by_term = _shifts(written, ends, unknown, rest)
+    constant, by_term = _shifts(written, ends, unknown, rest - protons * PROTON)
+    constant += protons * PROTON
     if not are_mz:
-        protons = next((n for n in (protons, 1 - protons) if _is_plausible(constant, n)), protons)
+        protons = max((protons, 1 - protons), key=lambda n: _plausibility(constant - n * PROTON))
     # Masses that agree already are those of another search, or of a writer that spells all.
     lacks = ~(np.abs(rest - protons * PROTON) < TOLERANCE)
     written = _completed(written, ends, lacks, rest - constant, by_term)
@@ -95,9 +96,10 @@ def _protons(rest: Floats, engine: str) -> int:
     return int(np.argmax(near)) if decides else int(engine not in _NEUTRAL_ENGINES)
 
 
-def _is_plausible(constant: float, protons: int) -> bool:
-    shift = constant - protons * PROTON
-    return abs(shift) < _SMALLEST_SHIFT or any(_is_common(shift, end) for end in _PROTEIN_ENDS)
+def _plausibility(shift: float) -> tuple[bool, bool]:
+    """Of a shift on a peptide's end. A proton and an amidation nearly cancel."""
+    is_exact = abs(shift) < _SNAP or any(_is_common(shift, end) for end in _PROTEIN_ENDS)
+    return is_exact, abs(shift) < _SMALLEST_SHIFT
 
 
 def _is_common(shift: float, site: str) -> bool:

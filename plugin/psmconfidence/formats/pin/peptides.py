@@ -9,6 +9,7 @@ from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.formats.pin.masses import Masses, explain
 from psmconfidence.table.arrays import Floats, Ints, offsets_of, ranges, starts_of_runs
 from psmconfidence.table.peptidoforms.marks import SYMBOLS, is_shift
+from psmconfidence.table.peptidoforms.model import Peptidoforms, merged
 from psmconfidence.table.peptidoforms.written import Written, with_labels
 from psmconfidence.table.texts import Texts, combine
 
@@ -24,6 +25,8 @@ class Peptides:
     """One entry a row."""
 
     sequence: Texts
+    peptidoforms: Peptidoforms  # once each
+    peptide: Ints
     before: Floats  # the character codes of the neighbours in the protein
     after: Floats
     masses: Masses
@@ -45,7 +48,8 @@ def read_peptides(
     written, masses = explain(
         _written(spellings), ends[example], stated, charge[example], are_exact, engine
     )
-    return Peptides(_spelt(written, spellings)[code], before, after, masses)
+    read = _spelt(written, spellings)
+    return Peptides(read.spelling[code], *merged(read, code), before, after, masses)
 
 
 def without_flanks(cells: Texts) -> tuple[Texts, Floats, Floats]:
@@ -105,18 +109,31 @@ def _written(spellings: Texts) -> Written:
     return written.adding(peptide, place, name[pair], names).without(astray)
 
 
-def _spelt(written: Written, spellings: Texts) -> Texts:
-    """What we cannot read stays as it was."""
+def _spelt(written: Written, spellings: Texts) -> Peptidoforms:
+    """With the shifts of each site summed. What we cannot read stays as it was."""
     peptide, place, kind, kinds = written.by_site()
-    labels = Texts.of(_label(marks) for _, marks in kinds)[kind]
+    stacks = [_summed(marks) for _, marks in kinds]
+    labels = Texts.of("".join(map(_bracketed, stack)) for stack in stacks)[kind]
     opaque = np.flatnonzero(written.plain.lengths == 0)
     spelt = with_labels(written.plain, peptide, place, labels, ".")
-    return spelt.replace(opaque, spellings[opaque].compact()).compact()
+    spelt = spelt.replace(opaque, spellings[opaque].compact())
+    sizes = np.array([len(stack) for stack in stacks], np.int64)
+    summed = Written(
+        written.plain,
+        np.repeat(peptide, sizes[kind]),
+        np.repeat(place, sizes[kind]),
+        ranges(offsets_of(sizes)[kind], sizes[kind]),
+        [mark for stack in stacks for mark in stack],
+    )
+    return Peptidoforms.as_written(spelt, summed)
 
 
-def _label(marks: list[str]) -> str:
+def _summed(marks: list[str]) -> list[str]:
     shifts = [mark for mark in marks if is_shift(mark)]
     if len(shifts) > 1:
         shifts = [f"{sum(map(float, shifts)):+.4f}"]
-    named = (mark if mark in SYMBOLS else f"({mark})" for mark in marks if not is_shift(mark))
-    return "".join([*(f"[{shift}]" for shift in shifts), *named])
+    return shifts + [mark for mark in marks if not is_shift(mark)]
+
+
+def _bracketed(mark: str) -> str:
+    return mark if mark in SYMBOLS else f"[{mark}]" if is_shift(mark) else f"({mark})"

@@ -29,6 +29,7 @@ from psmconfidence.table.psms import (
     DECOY,
     TARGET,
     UNLABELLED,
+    Parsed,
     Psms,
     Run,
     distinct_links,
@@ -89,6 +90,7 @@ def read_pin(source: Source, request: Request) -> TableDocument:
     if _ranks_hold(numbers["rank"][rows], spectrum, is_decoy[rows]):
         details["rank"] = numbers["rank"] + (numbers["rank"] == 0).any()
     accessions, link_hit, link_protein = _links(texts["proteins"][rows])
+    sequence = peptides.sequence[rows]
     psms = Psms(
         runs=[
             Run(
@@ -106,7 +108,8 @@ def read_pin(source: Source, request: Request) -> TableDocument:
         spectrum_run=run[first],
         spectrum_reference=spectra.references(first),
         spectrum=spectrum,
-        sequence=peptides.sequence[rows],
+        sequence=sequence,
+        parsed=[Parsed(sequence, peptides.peptidoforms, peptides.peptide[rows])],
         charge=charge[rows],
         label=table.label[rows],
         columns=columns,

@@ -47,7 +47,7 @@ def mass_warnings(path: str, peptides: Peptidoforms, peptide: Ints, stated: Floa
     if is_off.any():
         as_average = lacking - average_excess(peptides.plain)[peptide]
         is_off_average = np.abs(as_average) > slack + _AVERAGE_TOLERANCE * own
-        if np.nanmedian(np.abs(as_average)) < np.nanmedian(np.abs(lacking)) > TOLERANCE:
+        if 2 * is_off_average.sum() < is_off.sum() > np.isfinite(lacking).sum() / 2:
             lacking, is_off = as_average, is_off_average
     if not is_off.any():
         return []

@@ -42,7 +42,13 @@ class Peptidoforms:
     @staticmethod
     def of(spellings: Texts, stated: Collection[int] = ()) -> "Peptidoforms":
         """Give distinct spellings. `stated` has the Unimod entries that their files name."""
-        written = _settled(Written.of(spellings))
+        return Peptidoforms.as_written(spellings, Written.of(spellings), stated)
+
+    @staticmethod
+    def as_written(
+        spellings: Texts, written: Written, stated: Collection[int] = ()
+    ) -> "Peptidoforms":
+        written = _settled(written)
         stated = {*stated, *(e.number for mark in written.marks if (e := meaning(mark)[1]))}
         peptide, place, stack, stacks = written.by_site()
         found = [modification(site, marks, stated) for site, marks in stacks]
@@ -98,6 +104,10 @@ class Peptidoforms:
 
     def family_keys(self) -> Keys:
         """Equal for peptides that differ only in modifications, or in I against L."""
+        return self._family_keys
+
+    @cached_property
+    def _family_keys(self) -> Keys:
         data = np.where(self.plain.data == ord("I"), np.uint8(ord("L")), self.plain.data)
         return self._or_spelling(Texts(data, self.plain.starts, self.plain.lengths).keys())
 
@@ -161,8 +171,12 @@ def distinct_peptidoforms(
     distinct, spelling = np.unique(keys, return_inverse=True)
     example = np.empty(len(distinct), np.int64)
     example[spelling] = np.arange(len(keys))
-    read = Peptidoforms.of(spellings[example], stated)
-    if np.array_equal(read.keys, distinct):  # none is modified
+    return merged(Peptidoforms.of(spellings[example], stated), spelling)
+
+
+def merged(read: Peptidoforms, spelling: Ints) -> tuple[Peptidoforms, Ints]:
+    """Each peptide once, in the order of the keys, and the new number for each of `spelling`."""
+    if (read.keys[1:] > read.keys[:-1]).all():
         return read, spelling
     # Of several spellings, one that has its Unimod entries stands for the peptide.
     order = np.argsort(read.has([not k.entry for k in read.modifications.kinds]), kind="stable")

@@ -143,25 +143,20 @@ def residue_bytes(packed: Texts) -> Bools:
 
 
 def with_labels(plain: Texts, peptide: Ints, place: Ints, labels: Texts, mark: str) -> Texts:
-    """The `mark` sets termini apart: [mod]-PEP-[mod] as in ProForma, or .[mod]PEP.[mod]."""
-    order = np.lexsort((labels.keys(), place, peptide))
-    peptide, place, labels = peptide[order], place[order], labels[order]
-    opens = starts_of_runs(peptide)
-    rows, owner = peptide[opens], np.cumsum(opens) - 1
-    cut = np.minimum(place, plain.lengths[peptide])
-    previous = np.where(opens, 0, np.roll(cut, 1))
-    last_cut = cut[np.roll(opens, -1)]
-    marks, leads = Texts.of(["", mark]), mark == "."
-    parts = [
-        Texts(plain.data, plain.starts[peptide] + previous, cut - previous),
-        marks[((place > cut) | ((place == 0) & leads)).astype(np.int64)],
-        labels,
-        marks[((place == 0) & (not leads)).astype(np.int64)],
-        Texts(plain.data, plain.starts[rows] + last_cut, plain.lengths[rows] - last_cut),
-    ]
-    # Four pieces for each label, and after a peptide's last label the rest of its residues.
-    at, sizes = 4 * np.arange(len(owner)) + owner, 4 * np.bincount(owner) + 1
-    slots = np.concatenate([at, at + 1, at + 2, at + 3, np.cumsum(sizes) - 1])
-    piece = np.empty(len(slots), np.int64)
-    piece[slots] = np.arange(len(slots))
-    return plain.replace(rows, Texts.concatenate(parts)[piece].joined(sizes))
+    """`plain` is compact. The `mark` sets termini apart: [mod]-PEP-[mod], or .[mod]PEP.[mod]."""
+    slot = plain.starts[peptide] + 2 * peptide + place
+    if not (np.diff(slot) > 0).all():
+        order = np.lexsort((labels.keys(), slot))
+        peptide, place, labels = peptide[order], place[order], labels[order]
+    cut, leads = np.minimum(place, plain.lengths[peptide]), mark == "."
+    before, after = (place > cut) | ((place == 0) & leads), (place == 0) & (not leads)
+    sizes, size = labels.lengths + before + after, plain.lengths.sum()
+    # The bytes come in turns: residues, a mark, a label, a mark, and residues again.
+    between = np.diff(plain.starts[peptide] + cut, prepend=0, append=size)
+    turns = np.append(np.column_stack([between[:-1], before, labels.lengths, after]), between[-1])
+    source = np.repeat(np.tile(np.array([0, 1, 2, 1], np.int8), len(between))[: len(turns)], turns)
+    data = np.full(len(source), ord(mark), np.uint8)
+    data[source == 0] = plain.data[:size]
+    data[source == 2] = labels.compact().data[: labels.lengths.sum()]
+    lengths = plain.lengths + np.bincount(peptide, sizes, len(plain)).astype(np.int32)
+    return Texts.packed(data, lengths)
