@@ -175,7 +175,7 @@ def _report(
 
         write_experiment(outputs, out_experiment, experiment, job.record)
     write_lists(files, experiment.best, outputs)
-    summary = summarise(experiment, job.settings.protein_fdr)
+    summary = summarise(experiment, job.settings.protein_fdr, job.settings.decoy_offset)
     if files.summary:
         outputs.write_text(files.summary, as_json(summary))
     if files.multiqc:

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from psmconfidence.cohort.gather import Experiment
 from psmconfidence.report.page import BLUE, GREEN, RED, Page
 from psmconfidence.report.protein_plane import protein_plane
-from psmconfidence.report.verdict import add_runs, add_strategies, add_verdict
+from psmconfidence.report.verdict import add_engines, add_runs, add_strategies, add_verdict
 
 
 def cohort_page(experiment: Experiment, summary: dict[str, Any], record: Mapping[str, str]) -> str:
@@ -26,6 +26,7 @@ def cohort_page(experiment: Experiment, summary: dict[str, Any], record: Mapping
         )
         with page.figure(caption, height=3.0) as figure:
             _draw_runs(figure, summary)
+    add_engines(page, summary)
     add_runs(page, summary)
     if experiment.proteins:
         page.heading("Proteins")

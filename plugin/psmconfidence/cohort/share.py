@@ -52,6 +52,7 @@ def results_of(
         raw_score=raw_score[rows],
         proteins=proteins,
         fdr=fdr,
+        tally=None,
         **columns,
     )
     results = Results(

@@ -8,7 +8,7 @@ from psmconfidence._version import FORMAT_VERSION, VERSION
 from psmconfidence.cohort.gather import Experiment
 from psmconfidence.confidence.summary import result_lines
 from psmconfidence.lists.results import BestHits
-from psmconfidence.lists.runs import run_rows
+from psmconfidence.lists.runs import engine_rows, run_rows
 from psmconfidence.table.arrays import Bools, Ints
 
 _NOTHING = {
@@ -30,7 +30,7 @@ _NO_PROTEINS = {
 }
 
 
-def summarise(experiment: Experiment, protein_fdr: float) -> dict[str, Any]:
+def summarise(experiment: Experiment, protein_fdr: float, offset: int) -> dict[str, Any]:
     notes, best, files = experiment.notes, experiment.best, experiment.files
     proteins = experiment.proteins.summary if experiment.proteins else _NO_PROTEINS
     doubted = {file.file for file in files if file.notes.doubts or file.failure}
@@ -59,6 +59,7 @@ def summarise(experiment: Experiment, protein_fdr: float) -> dict[str, Any]:
         },
         "proteins_first": {"verdict": notes.verdict, **proteins},
         "runs": run_rows(best, verdicts),
+        "engines": engine_rows(best, offset),
         "growth": {
             "peptides": _growth(best, best.peptide, best.peptide_passes & best.passes),
             "proteins": _growth(

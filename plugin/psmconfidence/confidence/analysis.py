@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from psmconfidence.confidence.fit import Fit, fit_method
+from psmconfidence.engines.combined import combine_searches
 from psmconfidence.errors import BadParameterError, MissingParameterError
 from psmconfidence.groups.breakdown import fdr_by_class
 from psmconfidence.groups.estimate import within_groups
@@ -38,6 +39,7 @@ class Analysis:
     fits: list[Fit]  # the largest first
     proteins: Proteins | None
     results: Results
+    spectra: int
     groups: list[dict[str, Any]]
     fdr_by_class: dict[str, list[dict[str, Any]]]
 
@@ -59,10 +61,15 @@ def analyse(psms: Psms, settings: Settings, pairing: Ints | None = None) -> Anal
     # Where we cannot vouch for a hit, its values say so, and no score switch finds one missing.
     values = {entry: np.ones(len(psms)) for entry in fields.SHARED_FIELDS + fields.CURVE_FIELDS}
     values[fields.CURVE_POSTERIOR][:] = 0
-    fits, groups = [], []
+    searches, fits, groups = [], [], []
     for part in scored:
         search, rank[part.rows] = prepare(psms, part, decoys.label, pairing, notes, decoys.shared)
         raw_score[part.rows] = part.raw
+        searches.append(search)
+    spectra = len(psms.spectrum_run) - sum(search.merged_entries for search in searches)
+    searches, tally = combine_searches(searches, METHODS[settings.method], notes)
+    spectra -= tally.repeats if tally else 0
+    for search in searches:
         fit = fit_method(search, settings, notes)
         found, rows = fit.estimates, search.rows
         peptide_q_value = peptide_q_values(search, found, settings.decoy_offset)
@@ -77,7 +84,7 @@ def analyse(psms: Psms, settings: Settings, pairing: Ints | None = None) -> Anal
             values[entry][rows] = column
         counted[rows], winner[rows] = found.counted, found.winners(search)
         protein_score[rows] = (
-            found.score if len(scored) == 1 else -np.log(found.pep + _SMALLEST_PEP)
+            found.score if len(searches) == 1 else -np.log(found.pep + _SMALLEST_PEP)
         )
     for entry in _Q_VALUES:
         values[entry][~counted] = 1
@@ -90,6 +97,8 @@ def analyse(psms: Psms, settings: Settings, pairing: Ints | None = None) -> Anal
     results = _results(
         psms, decoys, rank, raw_score, protein_score, counted, values, proteins, settings.psm_fdr
     )
+    if tally:
+        results = replace(results, best=results.best.with_tally(tally, results.best.row))
     uses_decoys = all(fit.estimates.basis.uses_decoys for fit in fits)
     explain_empty_lists(results.best, uses_decoys and bool(settings.decoy_offset), notes)
     best = results.best
@@ -98,7 +107,7 @@ def analyse(psms: Psms, settings: Settings, pairing: Ints | None = None) -> Anal
     classes = fdr_by_class(psms, decoys, best.row[passing], false[passing], settings.psm_fdr, notes)
     if settings.fail_on_doubt:
         stop_on_doubt(psms.files, notes)
-    return Analysis(settings, notes, decoys, fits, proteins, results, groups, classes)
+    return Analysis(settings, notes, decoys, fits, proteins, results, spectra, groups, classes)
 
 
 def _check_groups(settings: GroupSettings) -> None:

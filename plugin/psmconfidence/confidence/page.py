@@ -9,7 +9,13 @@ from psmconfidence.confidence.feature_sections import feature_sections
 from psmconfidence.confidence.fit import Fit
 from psmconfidence.report.page import Page
 from psmconfidence.report.protein_plane import protein_plane
-from psmconfidence.report.verdict import add_classes, add_runs, add_strategies, add_verdict
+from psmconfidence.report.verdict import (
+    add_classes,
+    add_engines,
+    add_runs,
+    add_strategies,
+    add_verdict,
+)
 
 
 def confidence_page(analysis: Analysis, summary: dict[str, Any], record: Mapping[str, str]) -> str:
@@ -21,6 +27,7 @@ def confidence_page(analysis: Analysis, summary: dict[str, Any], record: Mapping
         _score_sections(page, fit, analysis.settings.psm_fdr, suffix)
         feature_sections(page, fit, analysis.settings.psm_fdr, suffix)
     _proteins(page, analysis, summary)
+    add_engines(page, summary)
     add_runs(page, summary)
     add_classes(page, summary)
     _groups(page, summary)

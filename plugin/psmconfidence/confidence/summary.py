@@ -5,7 +5,7 @@ from typing import Any
 from psmconfidence._version import FORMAT_VERSION, VERSION
 from psmconfidence.confidence.analysis import Analysis
 from psmconfidence.confidence.fit import Fit
-from psmconfidence.lists.runs import run_rows
+from psmconfidence.lists.runs import engine_rows, run_rows
 
 _MOST_GROUPS_SHOWN = 12
 
@@ -26,8 +26,7 @@ def summarise(analysis: Analysis) -> dict[str, Any]:
         "psm_fdr": settings.psm_fdr,
         "protein_fdr": settings.protein_fdr,
         "counts": {
-            "spectra": len(psms.spectrum_run)
-            - sum(fit.search.merged_entries for fit in analysis.fits),
+            "spectra": analysis.spectra,
             "hits": len(psms),
             **results.best.counts(),
         },
@@ -36,6 +35,7 @@ def summarise(analysis: Analysis) -> dict[str, Any]:
         "runs": run_rows(results.best, [notes.verdict] * written_runs),
         "fdr_by_class": analysis.fdr_by_class,
         "groups": analysis.groups,
+        "engines": engine_rows(results.best, settings.decoy_offset),
     }
 
 
@@ -79,6 +79,11 @@ def result_lines(summary: dict[str, Any]) -> list[str]:
             f" {proteins['accepted_psms']} PSMs, {proteins['accepted_proteins']} protein groups"
             + (", estimated without decoys" if proteins["estimate"] == "decoy-free" else "")
         )
+    lines += [
+        f"{row['name']}: agrees on {row['accepted_psms']} accepted PSMs, and is alone in"
+        f" {row['accepted_by_no_other']}"
+        for row in summary["engines"][:_MOST_GROUPS_SHOWN]
+    ]
     if outliers := [run for run in summary["runs"] if run["outlier"]]:
         named = ", ".join(f"{run['name']} ({run['outlier_reason']})" for run in outliers[:5])
         lines.append(

@@ -1,16 +1,18 @@
 """What both tools know of their PSMs once the estimates are made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from psmconfidence.engines.tally import Tally
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.formats.document import ProteinValues, Selection
 from psmconfidence.notes import Notes
 from psmconfidence.table import fields
 from psmconfidence.table.arrays import Bools, Floats, Ints, distinct
 from psmconfidence.table.psms import Psms
+from psmconfidence.table.texts import Texts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +31,7 @@ class BestHits:
     protein: Ints  # the first member of the assigned group, or -1
     accepted: Bools  # by both ProteinsFirst cuts
     proteins: ProteinValues | None
+    tally: Tally | None = None  # where runs hold the same spectra; it numbers these PSMs
     fdr: float
 
     @cached_property
@@ -54,6 +57,21 @@ class BestHits:
         return np.append(self.proteins.passes if self.proteins else self.accepted[:0], False)[
             self.protein
         ]
+
+    def with_tally(self, tally: Tally, rows: Ints) -> "BestHits":
+        """`rows` are these PSMs as the tally numbers them."""
+        place = np.full(max(rows.max(initial=0), tally.winner.max()) + 2, -1)
+        place[rows] = np.arange(len(rows))
+        return replace(self, tally=replace(tally, winner=place[tally.winner]))
+
+    @cached_property
+    def engines(self) -> Texts:
+        """Those whose best hit has each PSM's peptide."""
+        own = Texts.of(run.engine for run in self.psms.runs)[self.run]
+        if not self.tally:
+            return own
+        agreed = self.tally.agreement(len(self.row))
+        return own.replace(np.flatnonzero(agreed.lengths), agreed[agreed.lengths > 0])
 
     def counts(self) -> dict[str, int]:
         return {

@@ -34,7 +34,12 @@ def run_rows(best: BestHits, verdicts: Sequence[str]) -> list[dict[str, Any]]:
         "accepted_proteins": distinct_of_each(run[proteins], best.group[proteins], count),
     }
     accepted, decoys = (columns[name][: len(runs)] for name in ("accepted_psms", "accepted_decoys"))
-    reasons = _outliers(accepted, decoys, best.fdr)
+    # Searches of the same spectra share their PSMs out, so they stand out together or not at all.
+    acquisition = (best.tally.acquisition if best.tally else np.arange(count))[: len(runs)]
+    code = np.unique(acquisition, return_inverse=True)[1]
+    accepted, decoys = (np.bincount(code, column).astype(int) for column in (accepted, decoys))
+    found = _outliers(accepted, decoys, best.fdr)
+    reasons = [found[number] for number in code.tolist()]
     return [
         {
             "name": name,
@@ -48,6 +53,12 @@ def run_rows(best: BestHits, verdicts: Sequence[str]) -> list[dict[str, Any]]:
         }
         for number, (entry, name) in enumerate(zip(runs, run_names(runs), strict=True))
     ]
+
+
+def engine_rows(best: BestHits, offset: int) -> list[dict[str, Any]]:
+    """What each engine added, if several searched the same spectra."""
+    rows = best.tally.summary(best.passes, best.fdr, offset) if best.tally else []
+    return rows if len(rows) > 1 else []
 
 
 def _outliers(accepted: Ints, decoys: Ints, fdr: float) -> list[str]:

@@ -9,6 +9,7 @@ from psmconfidence.lists.results import BestHits, Results
 from psmconfidence.table import fields
 from psmconfidence.table.arrays import Bools, Ints, distinct, starts_of_runs
 from psmconfidence.table.peptidoforms.spelling import proforma
+from psmconfidence.table.texts import Texts
 
 # The number of rows, and the columns of any of them.
 Table = tuple[int, Callable[[Ints], Columns]]
@@ -24,6 +25,8 @@ def hit_table(results: Results) -> Table:
     spectra_files = np.array([run.spectra_file or None for run in psms.runs], object)
     unknown = np.broadcast_to(np.nan, len(psms))
     spelt = proforma(psms.peptidoforms)
+    engines = Texts.concatenate([best.engines, Texts.of([""])])
+    place = results.of_hits(np.arange(len(best.row), dtype=np.int32), -1)
 
     def columns(rows: Ints) -> Columns:
         return {
@@ -36,6 +39,7 @@ def hit_table(results: Results) -> Table:
             "peptidoform": spelt[psms.peptide[rows]],
             "psm_id": psms.psm_id[rows],
             fields.RANKING_SCORE.column: results.ranking_score[rows],
+            "engines": engines[place[rows]],
         }
 
     return results.count, columns

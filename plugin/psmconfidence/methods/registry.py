@@ -11,6 +11,7 @@ class Method:
     uses_features: bool = False  # the readers must load all that the hits carry
     needs_e_value: bool = False
     uses_spectra: bool = False
+    chooses_among_engines: bool = False  # else their summed odds choose before it runs
 
     def load(self) -> ModuleType:
         return import_module(f"{__package__}.{self.module}")
@@ -28,6 +29,8 @@ METHODS = {
     "nonparametric": Method("rescoring.nonparametric", uses_features=True),
     "bnp": Method("mixtures.bnp", uses_features=True),
     "svm": Method("rescoring.svm", uses_features=True),
-    "rescore": Method("rescoring.rescore", uses_features=True, uses_spectra=True),
+    "rescore": Method(
+        "rescoring.rescore", uses_features=True, uses_spectra=True, chooses_among_engines=True
+    ),
 }
 FEATURE_METHODS = tuple(name for name, method in METHODS.items() if method.uses_features)

@@ -43,6 +43,18 @@ def add_verdict(page: Page, summary: Summary) -> None:
     page.tiles(tiles)
 
 
+def add_engines(page: Page, summary: dict[str, Any]) -> None:
+    if engines := summary["engines"]:
+        page.heading("Search engines")
+        page.paragraph(
+            "These searched the same spectra, and each spectrum counts once. The first count is"
+            " what the engine's score would accept alone. The others are of the combined list."
+        )
+        keys = ("name", "spectra", "accepted_by_its_score", "accepted_psms", "accepted_by_no_other")
+        header = ["Engine", "Spectra", "Accepted alone", "Agrees on", "Found by no other"]
+        page.table(header, [[row[key] for key in keys] for row in engines])
+
+
 def add_runs(page: Page, summary: Summary) -> None:
     runs, header = summary["runs"], list(_RUN_COLUMNS.values())
     page.heading("Runs")

@@ -1,6 +1,6 @@
 """The hits that are modelled together, and which of them count."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,6 +35,14 @@ class Search:
     winner: Bools  # the best hit of its spectrum in either half of a separate search
     contest: Ints  # equal for the hits of one spectrum, across both halves
     tie_break: Keys
+    acquisition: tuple[int, ...] = ()  # of each run, where several hold the same spectra
+    has_rivals: bool = False  # engines' best hits meet in the contests, and a model may choose anew
+
+    def __getitem__(self, chosen: Bools | Ints) -> "Search":
+        columns = {
+            name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
+        return replace(self, **{name: column[chosen] for name, column in columns.items()})  # type: ignore[arg-type]
 
     @property
     def files(self) -> str:

@@ -1,6 +1,6 @@
 """Choose the score of each run, and put it on a scale where higher is better."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from shlex import quote
 
@@ -76,12 +76,6 @@ def score_groups(
     for kind, found in parts.items():
         rows, raw = (np.concatenate(arrays) for arrays in zip(*found, strict=True))
         groups.append(_group(psms, kind, rows, raw, notes))
-    if len(groups) > 1:
-        notes.warn(
-            f"The input holds {len(groups)} types of score"
-            f" ({', '.join(group.type.name for group in groups)}). Each is modelled by itself; a"
-            " spectrum that two engines searched counts once for each."
-        )
     return sorted(groups, key=lambda group: (-len(group.rows), group.type.name))
 
 
@@ -109,7 +103,7 @@ def _choose(
         return None
     kind = present[key]
     if kind and key == run.main_score and not settings.score and not prefer:
-        _hint_at_better_score(psms, run, kind, notes)
+        _hint_at_better_score(psms, run, kind, present, notes)
     stated = run.higher_is_better if key == run.main_score else None
     if kind is None:
         if stated is None and settings.score_direction == "auto":
@@ -133,8 +127,12 @@ def _scores_some(psms: Psms, rows: Ints, key: str, kind: ScoreType | None) -> bo
     return not (kind and constant and placeholders(kind, np.array([lowest]))[0])
 
 
-def _hint_at_better_score(psms: Psms, run: Run, main: ScoreType, notes: Notes) -> None:
-    beside = {key: _type_of(psms, key, run) for key in psms.parameter_names}
+def _hint_at_better_score(
+    psms: Psms, run: Run, main: ScoreType, present: Collection[str], notes: Notes
+) -> None:
+    # A column that was read but is empty here is another input's.
+    keys = (key for key in psms.parameter_names if key in present or key not in psms.columns)
+    beside = {key: _type_of(psms, key, run) for key in keys}
     better = {key: kind for key, kind in beside.items() if kind and kind.is_preferred_to(main)}
     if better:
         key = min(better, key=lambda key: (better[key].preference, key))

@@ -83,8 +83,7 @@ def find_spectra(
 
 def _names_a_spectrum(references: Texts) -> Bools:
     """A stand-in that is only an m/z does not."""
-    starts = Texts(references.data, references.starts, references.lengths.clip(max=len(NO_TIME)))
-    return (references.lengths > 0) & (starts.keys() != Texts.of([NO_TIME]).keys())
+    return (references.lengths > 0) & ~references.starts_with(NO_TIME)
 
 
 def _first_alike(keys: Keys | Ints) -> Ints:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -137,6 +138,12 @@ class Psms:
         """For a reader to call, with each hit's calculated neutral mass as its file states it."""
         for warning in mass_warnings(path, self.peptidoforms, self.peptide, stated):
             self.remarks.warn(warning)
+
+    def with_columns(self, columns: dict[str, Floats]) -> Psms:
+        """The same hits with other values. What was worked out about them is kept."""
+        other = copy(self)
+        vars(other).update(columns=columns)
+        return other
 
     def tell(self, notes: Notes) -> None:
         """Pass on what reading the files has shown."""

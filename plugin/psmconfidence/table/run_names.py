@@ -11,8 +11,8 @@ from psmconfidence.table.psms import Run
 def run_names(runs: Sequence[Run]) -> list[str]:
     """By the spectra file, else by the input. Equal names are told apart."""
     in_file = Counter(run.file for run in runs)
-    by_input = [_stem(r.file) + f" {r.name}" * (in_file[r.file] > 1) for r in runs]
-    names = [_stem(run.spectra_file) or other for run, other in zip(runs, by_input, strict=True)]
+    by_input = [stem(r.file) + f" {r.name}" * (in_file[r.file] > 1) for r in runs]
+    names = [stem(run.spectra_file) or other for run, other in zip(runs, by_input, strict=True)]
     for additions in (by_input, [str(number + 1) for number in range(len(runs))]):
         uses = Counter(names)
         pairs = zip(names, additions, strict=True)
@@ -22,7 +22,7 @@ def run_names(runs: Sequence[Run]) -> list[str]:
     return names
 
 
-def _stem(path: str) -> str:
+def stem(path: str) -> str:
     name = PureWindowsPath(path).name
     # What OpenMS writes where it knows no file.
     return (

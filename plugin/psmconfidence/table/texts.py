@@ -211,6 +211,11 @@ class Texts:
         texts, codes = self.distinct()
         return np.array([_number(text) for text in texts])[codes]
 
+    def starts_with(self, text: str) -> Bools:
+        size = len(text.encode())
+        beginnings = Texts(self.data, self.starts, self.lengths.clip(max=size))
+        return np.equal(beginnings.keys(), Texts.of([text]).keys())
+
     def initials(self) -> Floats:
         """The code of each row's first character, NaN for an empty row."""
         return np.where(self.lengths > 0, self.data[self.starts], np.nan)

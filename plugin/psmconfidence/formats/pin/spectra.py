@@ -15,6 +15,7 @@ from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, distinct, star
 from psmconfidence.table.texts import Texts, combine
 
 _HALF = re.compile(r"(?i)(?:^|[._-])(?:target|decoy)s?(?=$|[._/\\-])")
+_THERMO = "controllerType=0 controllerNumber=1 scan="
 # With fewer rows for each, what stands before the scan number is no run's name.
 _FEWEST_ROWS_A_RUN, _ALWAYS_RUNS = 10, 4
 # Fewer whole or equal masses, or scans in a row, prove nothing.
@@ -86,18 +87,11 @@ def _scans_and_texts(texts: Texts, ids: Ids, stated: Floats) -> tuple[Floats, Te
         scan[others] = np.where(plain % 1 == 0, plain, np.nan)
     rows = np.flatnonzero(is_native)
     # A Thermo id says no more than its scan number.
-    agrees = _is_plain_scan(ids.native[rows]) & ids.holds_scan_number[rows].all()
+    native = ids.native[rows]
+    agrees = native.starts_with("scan=") | native.starts_with(_THERMO)
+    agrees &= ids.holds_scan_number[rows].all()
     scan[rows[~agrees]] = np.nan
-    return scan, texts.replace(rows, ids.native[rows])
-
-
-def _is_plain_scan(native: Texts) -> Bools:
-    beginnings = ("scan=", "controllerType=0 controllerNumber=1 scan=")
-    found = np.zeros(len(native), bool)
-    for text in beginnings:
-        starts = Texts(native.data, native.starts, native.lengths.clip(max=len(text)))
-        found |= starts.keys() == Texts.of([text]).keys()
-    return found
+    return scan, texts.replace(rows, native)
 
 
 def _is_renumbered(stated: Floats, in_ids: Floats, run: Texts) -> bool:

@@ -12,6 +12,8 @@ def acquisitions(search: Search) -> Ints:
     Whatever is fitted run by run would otherwise differ between the halves, and tell the label.
     """
     run, count = search.psms.run[search.rows].astype(np.int64), len(search.psms.runs)
+    if search.acquisition:
+        run = np.array(search.acquisition)[run]
     if not search.separate:
         return run
     first = np.full(search.contest.max() + 1, count)

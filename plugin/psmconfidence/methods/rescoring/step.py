@@ -78,8 +78,8 @@ def rescored_estimates(
 
 
 def winners(search: Search, score: Floats) -> Bools:
-    """Each file's best hit stays the engine's; only the halves of a separate search meet again."""
-    if not search.separate:
+    """Each file's best hit stays the engine's; only those of different files meet again."""
+    if not (search.separate or search.has_rivals):
         return search.winner
     first = ranks(search.contest, np.where(search.top, score, np.nan), search.tie_break) == 1
     return first & search.top & np.isin(search.contest, search.contest[search.winner])

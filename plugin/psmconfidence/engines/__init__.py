@@ -1,0 +1,1 @@
+"""Inputs that hold the same spectra, as when several engines searched one run."""
