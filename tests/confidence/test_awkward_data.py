@@ -47,10 +47,10 @@ def assert_sound(done):
 
 def test_order_of_hits_and_spectra_without_hits_change_nothing(tmp_path, kind):
     search = simulate(hits=3)
-    clean = by_sequence(analysed(tmp_path, kind, search), "spectrum")
+    clean = by_sequence(analysed(tmp_path, kind, search), "spectrum", "psm_id")
     shuffled = [hits[::-1] for hits in search] + [[], []]
     random.Random(0).shuffle(shuffled)
-    assert by_sequence(analysed(tmp_path, kind, shuffled), "spectrum") == clean
+    assert by_sequence(analysed(tmp_path, kind, shuffled), "spectrum", "psm_id") == clean
 
 
 def test_tied_top_hits_count_once(tmp_path, kind):
@@ -79,11 +79,11 @@ def test_tie_of_target_and_decoy_is_a_fair_coin_whatever_the_order(tmp_path, kin
 
 def test_merged_runs_reuse_scan_numbers(tmp_path, kind):
     first, second = simulate(seed=1), simulate(seed=2)
-    clean = by_sequence(analysed(tmp_path, kind, first + second), "spectrum")
+    clean = by_sequence(analysed(tmp_path, kind, first + second), "spectrum", "psm_id")
     paths = [save(tmp_path, WRITERS[kind](s), f"{n}.{kind}") for n, s in enumerate((first, second))]
-    assert by_sequence(annotate(paths, tmp_path), "spectrum") == clean
+    assert by_sequence(annotate(paths, tmp_path), "spectrum", "psm_id") == clean
     merged = save(tmp_path, idxml_of_runs(idxml_run(first), idxml_run(second)))
-    assert by_sequence(annotate(merged, tmp_path), "spectrum") == clean
+    assert by_sequence(annotate(merged, tmp_path), "spectrum", "psm_id") == clean
 
 
 @pytest.mark.parametrize("decoys", [True, False])
