@@ -218,17 +218,18 @@ def test_the_peptides_of_iprg2016_hold_their_rate_across_its_runs(tmp_path, shar
     assert len(passing) > 2200
 
 
-def test_a_doubt_that_chance_explains_is_inherited_only_among_few_runs(tmp_path):
+def test_the_share_of_decoys_is_judged_over_all_runs(tmp_path):
+    thinned = [h for n, h in enumerate(simulate(1500, seed=3)) if not h[0].decoy or n % 4 == 0]
+    searches = (simulate(seed=0), simulate(seed=1), simulate(seed=2), thinned)
     scored = [
-        annotate(save(tmp_path, idxml(simulate(seed=seed))), tmp_path, name=f"run{seed}_")
-        for seed in range(12)
+        annotate(save(tmp_path, idxml(search)), tmp_path, name=f"run{n}_")
+        for n, search in enumerate(searches)
     ]
-    assert [done.summary["verdict"] for done in scored[:3]] == ["ok", "doubtful", "ok"]
-    few, many = (
-        annotate(
-            [done.out for done in scored[:count]], tmp_path, tool=TOOL, name=f"of{count}_"
-        ).summary
-        for count in (3, 12)
+    assert [done.summary["verdict"] for done in scored] == ["ok", "doubtful"] * 2
+    alone, sound, mixed = (
+        annotate([done.out for done in some], tmp_path, tool=TOOL, name=f"of{len(some)}_").summary
+        for some in (scored[1:2], scored[:3], scored)
     )
-    assert (few["verdict"], few["runs"][1]["accepted_psms"]) == ("doubtful", 0)
-    assert (many["verdict"], many["runs"][1]["accepted_psms"] > 150) == ("ok", True)
+    assert alone["verdict"] == "doubtful"
+    assert (sound["verdict"], sound["runs"][1]["accepted_psms"] > 150) == ("ok", True)
+    assert [run["accepted_psms"] > 0 for run in mixed["runs"]] == [True, True, True, False]

@@ -14,7 +14,6 @@ from psmconfidence.table.run_names import run_names
 _EXPECTED_TO_MISS = 10
 # Decoys count more surely than PEPs, so a few runs without them do not decide for all.
 _MOST_LEFT_OUT = 0.1
-_MOST_BY_CHANCE = 0.1
 _MOST_NAMED = 10
 
 
@@ -72,17 +71,14 @@ def judge_runs(pool: Pool, is_decoy: Bools, notes: Notes) -> Trust:
 
 
 def _inherited(pool: Pool, names: list[str], notes: Notes) -> dict[int, str]:
-    """The doubts of PSMConfidence, by run."""
-    marginal = [number for number, run in enumerate(pool.runs) if run.is_marginal]
-    if not 0 < len(marginal) <= _MOST_BY_CHANCE * len(pool.runs):
-        marginal = []
-    else:
+    """The doubts of PSMConfidence, by run, but for those that the gather judges over all runs."""
+    if marginal := [name for name, run in zip(names, pool.runs, strict=True) if run.is_marginal]:
         notes.warn(
-            f"The runs {', '.join(names[number] for number in marginal)} were doubted for the share"
-            f" of their decoys. Among {len(pool.runs)} runs that is chance, so they count, and the"
-            " share is judged over all runs."
+            f"Chance can explain the low share of decoys in {', '.join(marginal[:_MOST_NAMED])}"
+            f"{' and more' * (len(marginal) > _MOST_NAMED)}. Such runs count, and the share is"
+            " judged over all runs."
         )
-    return {n: run.doubts for n, run in enumerate(pool.runs) if run.doubts and n not in marginal}
+    return {n: run.doubts for n, run in enumerate(pool.runs) if run.doubts and not run.is_marginal}
 
 
 def _pass_on_notes(pool: Pool, notes: Notes) -> None:

@@ -8,27 +8,27 @@ import numpy as np
 from psmconfidence.confidence.fit import Fit, fit_method
 from psmconfidence.engines.combined import combine_searches
 from psmconfidence.errors import BadParameterError, MissingParameterError
+from psmconfidence.fdr.qvalues import added_false
 from psmconfidence.groups.breakdown import fdr_by_class
 from psmconfidence.groups.estimate import within_groups
 from psmconfidence.lists.files import stop_on_doubt
-from psmconfidence.lists.results import BestHits, Results, explain_empty_lists, protein_fields
-from psmconfidence.methods.interface import Basis
-from psmconfidence.methods.peptides import peptide_q_values
+from psmconfidence.lists.levels import Levels, ProteinBasis, Ranked, roll_up
+from psmconfidence.lists.results import Results, explain_empty_lists, protein_fields
+from psmconfidence.methods.interface import Basis, Estimates
 from psmconfidence.methods.registry import FEATURE_METHODS, METHODS
 from psmconfidence.notes import Notes
-from psmconfidence.proteins.flags import Proteins, flag_proteins, gather_evidence
+from psmconfidence.proteins.flags import Proteins
 from psmconfidence.search.decoys import Decoys, find_decoys
-from psmconfidence.search.hits import prepare, rank_the_rest
+from psmconfidence.search.hits import Search, prepare, rank_the_rest
 from psmconfidence.search.scoring import score_groups
 from psmconfidence.settings import GroupSettings, Settings
 from psmconfidence.table import fields
-from psmconfidence.table.arrays import Bools, Floats, Ints
-from psmconfidence.table.psms import DECOY, Psms
+from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.psms import Psms
 from psmconfidence.table.scores import Kind
 
-# Scores of different types meet at the protein level as -log PEP.
+# Scores of different types meet at the peptide and protein levels as -log PEP.
 _SMALLEST_PEP = 1e-300
-_Q_VALUES = (fields.Q_VALUE, fields.PEPTIDE_Q_VALUE, fields.CURVE_Q_VALUE)
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def analyse(psms: Psms, settings: Settings, pairing: Ints | None = None) -> Anal
     prefer: Kind | None = "e-value" if METHODS[settings.method].needs_e_value else None
     scored = score_groups(psms, settings, notes, prefer)
     decoys = find_decoys(psms, settings, notes)
-    raw_score, protein_score = np.full((2, len(psms)), np.nan)
+    raw_score, score, false, settled = np.full((4, len(psms)), np.nan)
     rank, counted, winner = (np.zeros(len(psms), kind) for kind in (np.int32, bool, bool))
     # Where we cannot vouch for a hit, its values say so, and no score switch finds one missing.
     values = {entry: np.ones(len(psms)) for entry in fields.SHARED_FIELDS + fields.CURVE_FIELDS}
@@ -72,42 +72,54 @@ def analyse(psms: Psms, settings: Settings, pairing: Ints | None = None) -> Anal
     for search in searches:
         fit = fit_method(search, settings, notes)
         found, rows = fit.estimates, search.rows
-        peptide_q_value = peptide_q_values(search, found, settings.decoy_offset)
+        if len(searches) > 1 or not found.basis.uses_decoys:
+            false[rows] = _expected_false(search, found)
         if (found.q_value == 1).all():
-            peptide_q_value = found.q_value
+            settled[rows] = 1
         elif settings.group_by:
-            grouped = within_groups(search, found, peptide_q_value, decoys, settings, notes)
-            found, peptide_q_value = grouped.estimates, grouped.peptide_q_value
+            grouped = within_groups(search, found, decoys, settings, notes)
+            found, settled[rows] = grouped.estimates, grouped.peptide_q_value
             groups += grouped.summary
         fits.append(replace(fit, estimates=found))
-        for entry, column in _hit_values(fits[-1], peptide_q_value).items():
+        for entry, column in _hit_values(fits[-1]).items():
             values[entry][rows] = column
         counted[rows], winner[rows] = found.counted, found.winners(search)
-        protein_score[rows] = (
-            found.score if len(searches) == 1 else -np.log(found.pep + _SMALLEST_PEP)
-        )
-    for entry in _Q_VALUES:
+        score[rows] = found.score if len(searches) == 1 else -np.log(found.pep + _SMALLEST_PEP)
+    for entry in (fields.Q_VALUE, fields.CURVE_Q_VALUE):
         values[entry][~counted] = 1
     rank_the_rest(rank, psms.spectrum)
-
-    proteins = _flag(psms, decoys, protein_score, winner, fits, values, settings, notes)
+    if settings.group_by and settings.filter_list == "proteins_first":
+        notes.warn("-filter:list proteins_first holds the FDR overall, not within each group.")
     # Where none was learnt, NaN takes that of an earlier run out of the file.
     is_learnt = any(fit.estimates.method in FEATURE_METHODS for fit in fits)
-    values[fields.RANKING_SCORE] = protein_score if is_learnt else np.full(len(psms), np.nan)
-    results = _results(
-        psms, decoys, rank, raw_score, protein_score, counted, values, proteins, settings.psm_fdr
-    )
-    if tally:
-        results = replace(results, best=results.best.with_tally(tally, results.best.row))
+    values[fields.RANKING_SCORE] = score if is_learnt else np.full(len(psms), np.nan)
+
+    rows = np.flatnonzero(counted)
     uses_decoys = all(fit.estimates.basis.uses_decoys for fit in fits)
-    explain_empty_lists(results.best, uses_decoys and bool(settings.decoy_offset), notes)
-    best = results.best
+    hits = Ranked(
+        row=rows,
+        run=psms.run[rows],
+        raw_score=raw_score[rows],
+        score=score[rows],
+        supports=winner[rows],
+        pep=values[fields.PEP][rows],
+        q_value=values[fields.Q_VALUE][rows],
+        false=None if uses_decoys else false[rows],
+        peptide_q_value=settled[rows],
+    )
+    levels = roll_up(psms, decoys, hits, _protein_basis(fits, settings), settings, notes)
+    if tally:
+        levels = replace(levels, best=levels.best.with_tally(tally, rows))
+    best, results = levels.best, _results(levels, decoys, rank, raw_score, score, values)
+    explain_empty_lists(best, uses_decoys and bool(settings.decoy_offset), notes)
     passing = best.q_value <= settings.psm_fdr
     false = best.is_decoy.astype(float) if uses_decoys else best.pep * ~best.is_decoy
     classes = fdr_by_class(psms, decoys, best.row[passing], false[passing], settings.psm_fdr, notes)
     if settings.fail_on_doubt:
         stop_on_doubt(psms.files, notes)
-    return Analysis(settings, notes, decoys, fits, proteins, results, spectra, groups, classes)
+    return Analysis(
+        settings, notes, decoys, fits, levels.proteins, results, spectra, groups, classes
+    )
 
 
 def _check_groups(settings: GroupSettings) -> None:
@@ -119,14 +131,17 @@ def _check_groups(settings: GroupSettings) -> None:
         raise BadParameterError("-group:pattern needs -group:by protein or modification")
 
 
-def _hit_values(fit: Fit, peptide_q_value: Floats) -> fields.Values:
+def _expected_false(search: Search, found: Estimates) -> Floats:
+    """What each hit of the search adds to the false PSMs that its q-values expect."""
+    false, targets = np.zeros(len(search.rows)), found.winners(search) & ~search.is_decoy
+    false[targets] = added_false(found.score[targets], found.q_value[targets])
+    return false
+
+
+def _hit_values(fit: Fit) -> fields.Values:
     """One entry for each hit of the search."""
     search, found = fit.search, fit.estimates
-    values = {
-        fields.PEP: found.pep,
-        fields.Q_VALUE: found.q_value,
-        fields.PEPTIDE_Q_VALUE: peptide_q_value,
-    }
+    values = {fields.PEP: found.pep, fields.Q_VALUE: found.q_value}
     if search.separate and found.basis is Basis.COMPETITION:
         # The decoy that beat them is not in the output, so they would seem to have won.
         target_won = np.zeros(search.contest.max() + 1, bool)
@@ -141,68 +156,40 @@ def _hit_values(fit: Fit, peptide_q_value: Floats) -> fields.Values:
     return values
 
 
-def _flag(
-    psms: Psms,
-    decoys: Decoys,
-    score: Floats,
-    winner: Bools,
-    fits: list[Fit],
-    values: fields.Values,
-    settings: Settings,
-    notes: Notes,
-) -> Proteins | None:
+def _protein_basis(fits: list[Fit], settings: Settings) -> ProteinBasis:
     use_decoys = all(
         fit.search.has_enough_decoys or fit.estimates.basis.uses_decoys for fit in fits
     )
     peps_count = settings.curve_model == "auto" and all(
         fit.estimates.basis is Basis.CURVE or fit.estimates.method == "rescore" for fit in fits
     )
-    evidence = gather_evidence(psms, decoys, score, winner)
-    if settings.group_by and settings.filter_list == "proteins_first":
-        notes.warn("-filter:list proteins_first holds the FDR overall, not within each group.")
-    return flag_proteins(psms, evidence, use_decoys, peps_count, values, settings, notes)
+    return ProteinBasis(use_decoys=use_decoys, peps_count=peps_count)
 
 
 def _results(
-    psms: Psms,
+    levels: Levels,
     decoys: Decoys,
     rank: Ints,
     raw_score: Floats,
     ranking_score: Floats,
-    counted: Bools,
     values: fields.Values,
-    proteins: Proteins | None,
-    fdr: float,
 ) -> Results:
-    if proteins:
-        listed, protein = proteins.values, proteins.assigned
-        q_value, accepted = proteins.q_value, proteins.result.accepted
-    else:
-        listed, protein = None, np.full(len(psms), -1)
-        q_value, accepted = np.ones(len(psms)), np.zeros(len(psms), bool)
-    rows = np.flatnonzero(counted)
-    best = BestHits(
-        psms=psms,
-        row=rows,
-        run=psms.run[rows],
-        is_decoy=decoys.label[rows] == DECOY,
-        raw_score=raw_score[rows],
-        ranking_score=ranking_score[rows],
-        pep=values[fields.PEP][rows],
-        q_value=values[fields.Q_VALUE][rows],
-        peptide_q_value=values[fields.PEPTIDE_Q_VALUE][rows],
-        protein=protein[rows],
-        accepted=accepted[rows],
-        proteins=listed,
-        fdr=fdr,
-    )
-    values = values | protein_fields(listed, protein, q_value, accepted)
-    return Results(
+    best = levels.best
+    results = Results(
         best=best,
-        count=len(psms),
+        count=len(rank),
         label=decoys.label,
         rank=rank,
         raw_score=raw_score,
         ranking_score=ranking_score,
-        values=values,
+        values={},
     )
+    spread = results.of_hits
+    of_proteins = protein_fields(
+        best.proteins,
+        spread(best.protein, -1),
+        spread(levels.proteins_first_q_value, 1),
+        spread(best.accepted, False),
+    )
+    of_peptides = {fields.PEPTIDE_Q_VALUE: spread(best.peptide_q_value, 1)}
+    return replace(results, values=values | of_peptides | of_proteins)

@@ -73,3 +73,11 @@ def mean_pep_q_values(score: Floats, pep: Floats, listed: Floats | None = None) 
     return from_false_counts(
         thresholds, false, count_from(score if listed is None else listed, thresholds)
     )
+
+
+def added_false(score: Floats, q_value: Floats) -> Floats:
+    """What each PSM adds to q T, the false ones in its list. The inverse of mean_pep_q_values."""
+    _, first, place, ties = np.unique(
+        -score, return_index=True, return_inverse=True, return_counts=True
+    )
+    return np.asarray(np.diff(q_value[first] * np.cumsum(ties), prepend=0) / ties)[place]

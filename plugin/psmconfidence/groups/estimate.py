@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from psmconfidence.fdr.competition import best_of_each
 from psmconfidence.fdr.decoy_pep import fit_decoy_pep
-from psmconfidence.fdr.qvalues import decoy_q_values, mean_pep_q_values
+from psmconfidence.fdr.peptides import peptide_q_values, peptide_scores
+from psmconfidence.fdr.qvalues import mean_pep_q_values
+from psmconfidence.fdr.recurrence import psm_q_values
 from psmconfidence.groups.classes import OF_PEPTIDES, Classes, classify, crossed
 from psmconfidence.groups.transfer import odds_factor, shifted, transferred_q_values
 from psmconfidence.methods.interface import Estimates
@@ -27,18 +28,19 @@ OWN, BORROWED = "own", "transferred"
 @dataclass(frozen=True)
 class Grouped:
     estimates: Estimates
-    peptide_q_value: Floats
+    peptide_q_value: Floats  # NaN unless the groups are classes of peptides
     summary: list[dict[str, Any]]
 
 
 @dataclass(frozen=True)
 class _Entries:
-    """PSMs, or the best PSM of each peptide."""
+    """PSMs or peptides."""
 
     score: Floats
     is_decoy: Bools
     counted: Bools
     pep: Floats
+    key: Ints  # of its peptide, as in fdr/peptides.py
 
     def __getitem__(self, rows: Ints) -> "_Entries":
         return _Entries(*(column[rows] for column in vars(self).values()))
@@ -50,14 +52,14 @@ class _Entries:
 def within_groups(
     search: Search,
     found: Estimates,
-    peptide_q_value: Floats,
     decoys: Decoys,
     settings: GroupSettings,
     notes: Notes,
 ) -> Grouped:
     parts = _classes(search, decoys, settings, notes)
     groups = crossed(parts, len(search.rows))
-    every = _Entries(found.score, search.is_decoy, found.counted, found.pep)
+    key = 2 * search.psms.peptide[search.rows] + search.is_decoy
+    every = _Entries(found.score, search.is_decoy, found.counted, found.pep, key)
     pep, q_value, summary = np.ones(len(search.rows)), np.ones(len(search.rows)), []
     targets = found.counted & ~search.is_decoy
     # What the PEPs already know of a group must not shift them a second time.
@@ -89,13 +91,11 @@ def within_groups(
                 "accepted_psms": int((targets[rows] & (q_value[rows] <= settings.psm_fdr)).sum()),
             }
         )
-    grouped = replace(found, pep=pep, q_value=q_value)
+    grouped, peptide_q_value = replace(found, pep=pep, q_value=q_value), np.full(len(pep), np.nan)
     if of_peptides := {by: part for by, part in parts.items() if by in OF_PEPTIDES}:
         by_decoys = all(row["by_decoys"] for row in summary)
-        peptides = replace(every, pep=pep)
-        classes = crossed(of_peptides, len(pep))
-        peptide = 2 * search.psms.peptide[search.rows] + search.is_decoy
-        peptide_q_value = _of_peptides(peptides, peptide, classes, by_decoys, settings.decoy_offset)
+        psms, classes = replace(every, pep=pep), crossed(of_peptides, len(pep))
+        peptide_q_value = _of_peptides(psms, classes, by_decoys, settings.decoy_offset)
     return Grouped(grouped, peptide_q_value, summary)
 
 
@@ -133,7 +133,9 @@ def _by_decoys(own: _Entries, every: _Entries, offset: int) -> tuple[Floats, str
     targets, decoys = own.scores(False), own.scores(True)
     cutoff = np.sort(decoys)[-_FEW_DECOYS] if len(decoys) >= _FEW_DECOYS else -np.inf
     if np.count_nonzero(targets > cutoff) >= _ENOUGH_TARGETS:
-        return decoy_q_values(targets, decoys, offset).at(own.score), OWN
+        rows = own.counted
+        curve = psm_q_values(own.score[rows], own.is_decoy[rows], own.key[rows], offset)
+        return curve.at(own.score), OWN
     return transferred_q_values(targets, decoys, every.scores(True)).at(own.score), BORROWED
 
 
@@ -143,26 +145,18 @@ def _decoy_pep(own: _Entries, q_value: Floats) -> Floats:
     return np.maximum(own.pep, q_value)
 
 
-def _of_peptides(
-    psms: _Entries, peptide: Ints, groups: Classes, by_decoys: bool, offset: int
-) -> Floats:
-    """Without decoys, false peptides cannot outnumber false PSMs, so this errs on the safe side."""
-    score = np.where(psms.counted, psms.score, -np.inf)
-    best = best_of_each(peptide, score)[peptide]
-    leading = np.flatnonzero(psms.counted & (score == best))
-    is_best = np.zeros(len(score), bool)
-    is_best[leading[np.unique(peptide[leading], return_index=True)[1]]] = True
-    every, q_value = (
-        replace(psms, score=np.where(psms.counted, best, psms.score), counted=is_best),
-        np.ones(len(score)),
-    )
-    for rows in rows_of_each(groups.code, len(groups.names)):
-        own = every[rows]
-        if by_decoys:
-            q_value[rows] = _by_decoys(own, every, offset)[0]
-        else:
-            targets = rows[psms.counted[rows] & ~psms.is_decoy[rows]]
-            q_value[rows] = mean_pep_q_values(
-                psms.score[targets], psms.pep[targets], own.scores(False)
-            ).at(own.score)
+def _of_peptides(psms: _Entries, groups: Classes, by_decoys: bool, offset: int) -> Floats:
+    """One entry a PSM."""
+    counted, q_value = np.flatnonzero(psms.counted), np.ones(len(psms.score))
+    best, group = psms[counted], groups.code[counted]
+    is_first = np.zeros(len(counted), bool)
+    is_first[np.unique(best.key, return_index=True)[1]] = True
+    every = replace(best, score=peptide_scores(best.key, best.score)[best.key], counted=is_first)
+    for rows in rows_of_each(group, len(groups.names)):
+        own = best[rows]
+        q_value[counted[rows]] = (
+            _by_decoys(every[rows], every, offset)[0]
+            if by_decoys
+            else peptide_q_values(own.key, own.score, offset, own.pep)[own.key]
+        )
     return q_value

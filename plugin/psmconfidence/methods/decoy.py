@@ -2,14 +2,17 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.fdr.decoy_pep import fit_decoy_pep
-from psmconfidence.fdr.qvalues import decoy_q_values, false_share
+from psmconfidence.fdr.qvalues import false_share
+from psmconfidence.fdr.recurrence import psm_q_values
 from psmconfidence.methods.interface import Basis, Case, Estimates
 from psmconfidence.notes import Notes
 from psmconfidence.search.decoy_checks import check_decoys
 from psmconfidence.search.hits import Search
-from psmconfidence.table.arrays import Bools, Floats
+from psmconfidence.table.arrays import Bools, Floats, Ints
 
 
 def estimate(case: Case) -> Estimates:
@@ -30,9 +33,10 @@ def by_decoys(
     search: Search, offset: int, separate_rule: str, notes: Notes, confident: int = 0
 ) -> Estimates:
     """For a search that has decoys. Checks that they are fair."""
+    peptide = search.psms.peptide[search.rows]
     if not (search.separate and separate_rule == "pi0"):
         check_decoys(search, notes, confident)
-        return by_competition(search.score, search.is_decoy, search.winner, offset)
+        return by_competition(search.score, search.is_decoy, search.winner, offset, peptide)
     targets, decoys = (search.score[search.top & (search.is_decoy == side)] for side in (0, 1))
     pi0 = false_share(targets, decoys)
     weight = pi0 * len(targets) / len(decoys)
@@ -41,16 +45,23 @@ def by_decoys(
             "The decoy half has under half as many PSMs as the target half. The pi0 formula needs"
             " both halves unfiltered."
         )
-    found = by_competition(search.score, search.is_decoy, search.top, offset, weight)
+    found = by_competition(search.score, search.is_decoy, search.top, offset, peptide, weight)
     return replace(found, basis=Basis.PI0, parameters={**found.parameters, "pi0": pi0})
 
 
 def by_competition(
-    score: Floats, is_decoy: Bools, counted: Bools, offset: int, weight: float = 1.0
+    score: Floats,
+    is_decoy: Bools,
+    counted: Bools,
+    offset: int,
+    peptide: Ints | None = None,
+    weight: float = 1.0,
 ) -> Estimates:
     """For any score. Each counted decoy stands for `weight` false targets."""
     targets, decoys = score[counted & ~is_decoy], score[counted & is_decoy]
-    q_value = decoy_q_values(targets, decoys, offset, weight).at(score)
+    peptide = np.arange(len(score)) if peptide is None else peptide
+    curve = psm_q_values(score[counted], is_decoy[counted], peptide[counted], offset, weight)
+    q_value = curve.at(score)
     # Where no decoy won, the one that the +1 stands for is all there is to go on.
     pep = fit_decoy_pep(targets, decoys, weight).at(score) if len(decoys) else q_value.copy()
     parameters = {"decoy_offset": offset}
