@@ -9,6 +9,7 @@ all false matches. For "own decoys", each engine's decoy peptides get a spelling
 accepted as of the other half. For "no decoys", all do, and each stands for two false matches.
 """
 
+import re
 import zlib
 from dataclasses import replace
 
@@ -18,6 +19,7 @@ from benchmarks import reference
 from benchmarks.rescoring.data import print_table
 from psmconfidence.confidence.analysis import analyse
 from psmconfidence.confidence.request import request_for
+from psmconfidence.confidence.spectra import with_their_spectra
 from psmconfidence.formats.registry import read_document
 from psmconfidence.lists.results import BestHits
 from psmconfidence.settings import Settings, SpectraFiles
@@ -35,7 +37,13 @@ def only_on(psms: Psms, word: str) -> np.ndarray:
 
 def with_own_decoys(psms: Psms, number: int) -> Psms:
     rows = np.flatnonzero(only_on(psms, "DECOY_"))
-    respelt = Texts.of("AGS"[number] + text for text in psms.sequence[rows].tolist())
+
+    def turned(found: re.Match[str]) -> str:
+        return found[0][number:] + found[0][:number]
+
+    # The mass, the length and the last residue stay.
+    spellings = psms.sequence[rows].tolist()
+    respelt = Texts.of(re.sub("[A-Z]{3}(?=[A-Z])", turned, text, count=1) for text in spellings)
     return replace(psms, sequence=psms.sequence.replace(rows, respelt))
 
 
@@ -91,7 +99,10 @@ def main() -> None:
             ("three", "`rescore`, spectra", tables, with_spectra),
             ("three, hidden decoys", "`rescore`, spectra", half, with_spectra),
         ):
-            analysis = analyse(concatenate(some), settings)
+            whole = concatenate(some)
+            if settings.spectra.paths:
+                whole = with_their_spectra(some, len(some), settings)
+            analysis = analyse(whole, settings)
             verdict = analysis.notes.verdict
             rows.append([name, inputs, method, *cells(analysis.results.best), verdict])
     header = ["Run", "Engines", "Method", "PSMs at 1%", "Real", "PSMs at 5%", "Real", "Verdict"]

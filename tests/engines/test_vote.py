@@ -93,6 +93,13 @@ def test_own_decoys_are_noticed(tool, tmp_path):
     assert any("They only compete" in warning for warning in summary["warnings"])
 
 
+def test_a_model_does_not_learn_that_own_decoys_never_agree(tmp_path):
+    files = pins(tmp_path, searched(1000, shared_decoys=False))
+    passing, _ = combined(tmp_path, files, "-method", "rescore", "-psm_fdr", 0.05)
+    assert len(passing) > 250
+    assert sum(row["sequence"][-1] == "K" for row in passing) < 0.06 * len(passing)
+
+
 def test_an_engine_without_decoys_has_no_say_among_those_with(tmp_path):
     found = searched(600)
     found["Sage"] = [hit for hit in found["Sage"] if hit["label"] == 1]

@@ -8,7 +8,7 @@ from psmconfidence.engines.addresses import sightings
 from psmconfidence.engines.features import candidates, engine_features
 from psmconfidence.engines.overlap import Overlap, find_overlap, may_overlap
 from psmconfidence.engines.tally import Tally, tell
-from psmconfidence.engines.vote import BEST_QUANTILE, ONE_SEARCH, Ballots, Votes, vote
+from psmconfidence.engines.vote import BEST_QUANTILE, ONE_SEARCH, SUM, Ballots, Votes, vote
 from psmconfidence.methods.features.leaks import is_leaky_name
 from psmconfidence.methods.registry import Method
 from psmconfidence.notes import Notes
@@ -126,7 +126,9 @@ def _features(
     for engine in distinct(votes.engine[votes.takes_part]).tolist():
         own, kind = votes.engine[leader] == engine, types[engine]
         search = replace(hits[own], score_type=kind)
-        found = engine_features(search, overlap.spectrum[leader[own]], winners)
+        # That another engine lists a peptide would mark it as a target if each has its own decoys.
+        is_heard = (votes.rule == SUM) | (votes.engine[votes.stands] == engine)
+        found = engine_features(search, overlap.spectrum[leader[own]], winners, is_heard)
         for name, values in found.items():
             label = f"{kind.name.partition(':')[0]} {types[: engine + 1].count(kind)}, {name}"
             columns[label] = np.full(len(psms), np.nan)

@@ -8,18 +8,23 @@ import numpy as np
 from psmconfidence.methods.features.engine import engine_columns, is_engine_score
 from psmconfidence.methods.features.sources.deltas import leads
 from psmconfidence.search.hits import Search
-from psmconfidence.table.arrays import Floats, Ints, Keys
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys
 from psmconfidence.table.texts import combine, find
 
 _POOR = 0.25
 
 
-def engine_features(own: Search, spectrum: Ints, winners: Keys) -> dict[str, Floats]:
-    """`own` has one engine's hits, on these spectra. `winners` come from `candidates`."""
+def engine_features(
+    own: Search, spectrum: Ints, winners: Keys, is_heard: Bools
+) -> dict[str, Floats]:
+    """`own` has one engine's hits, on these spectra. `winners` come from `candidates`.
+
+    A winner on which the engine is not heard counts as not listed.
+    """
     family = own.psms.peptidoforms.family_keys()[own.psms.peptide[own.rows]]
     order = np.lexsort((own.tie_break, -own.score, ~own.winner))
     place = find(winners, candidates(family, spectrum)[order])
-    hit, is_listed = order[place], place >= 0
+    hit, is_listed = order[place], (place >= 0) & is_heard
     columns = {column.name: column.values for column in engine_columns(own.psms, own.rows)}
     if is_engine_score(own.score_type):
         columns["its score"] = own.score
