@@ -1,3 +1,4 @@
+import importlib.util
 import os
 import shutil
 import sys
@@ -48,6 +49,18 @@ def need():
         return path
 
     return find
+
+
+@pytest.fixture(scope="session")
+def need_module():
+    """need_module("psm_utils.io") imports it, or skips."""
+
+    def load(name):
+        if not importlib.util.find_spec(name.partition(".")[0]):
+            _missing(name)
+        return importlib.import_module(name)
+
+    return load
 
 
 @pytest.fixture(scope="session")

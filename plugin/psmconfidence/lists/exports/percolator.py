@@ -5,10 +5,10 @@ import numpy as np
 from psmconfidence.formats.tables.dialect import Dialect
 from psmconfidence.formats.tables.hits import Columns
 from psmconfidence.lists.exports.interface import Case
+from psmconfidence.lists.exports.peptides import shifts_on_residues
 from psmconfidence.lists.exports.spectra import scans
 from psmconfidence.lists.tables import Table
-from psmconfidence.table.arrays import Ints, ranges, repeated
-from psmconfidence.table.peptidoforms.spelling import with_shifts
+from psmconfidence.table.arrays import Ints, distinct, ranges, repeated
 from psmconfidence.table.psms import Psms
 from psmconfidence.table.run_names import run_names
 from psmconfidence.table.texts import Texts
@@ -22,6 +22,7 @@ def table(case: Case) -> Table:
             f"{case.path}: {twice.sum()} PSMs share their id with another, because the inputs use"
             " the same ids. The table of -out_tsv has the file beside each id."
         )
+    _check_decoy_names(case)
     if np.isnan(score).all():  # the experiment files of release 0.2.0 hold none
         score = 1 - best.pep
     # Readers stop at an empty or infinite number.
@@ -43,6 +44,18 @@ def table(case: Case) -> Table:
         }
 
     return len(order), columns
+
+
+def _check_decoy_names(case: Case) -> None:
+    """The table has no column for the label, so its readers go by the accessions."""
+    results, psms = case.results, case.results.psms
+    of_decoy = results.of_hits(results.best.is_decoy, False)[psms.link_hit]
+    names = (psms.accessions[protein] for protein in distinct(psms.link_protein[of_decoy]).tolist())
+    if other := next((name for name in names if "REV__" not in name and "rev_" not in name), ""):
+        case.notes.warn(
+            f"{case.path} names its decoys as the input does, such as '{other[:80]}'. For"
+            " picked-group-fdr, change their marker to REV__, or it passes every protein."
+        )
 
 
 def _ids(psms: Psms, rows: Ints) -> Texts:
@@ -67,7 +80,7 @@ def _peptides(psms: Psms) -> Texts:
     peptides = psms.peptidoforms
     unread = np.flatnonzero(~peptides.is_understood)
     words = ("".join(text.split()) for text in peptides.spelling[unread].tolist())
-    spelt = with_shifts(peptides).replace(unread, Texts.of(words))
+    spelt = shifts_on_residues(peptides).replace(unread, Texts.of(words))
     each = np.zeros(len(spelt), np.int8)
     return _side_by_side([Texts.of(["-."])[each], spelt, Texts.of([".-"])[each]])
 

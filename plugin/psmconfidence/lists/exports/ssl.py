@@ -1,15 +1,11 @@
 """The spectrum sequence list from which Skyline's BiblioSpec builds a library."""
 
-import numpy as np
-
 from psmconfidence.formats.tables.hits import Columns
 from psmconfidence.lists.exports.interface import FROM_SEARCH, FROM_SPECTRA, Case, Need
+from psmconfidence.lists.exports.peptides import shifts_on_residues
 from psmconfidence.lists.exports.spectra import file_names, minutes, scans
 from psmconfidence.lists.tables import Table
 from psmconfidence.table.arrays import Ints
-from psmconfidence.table.peptidoforms.model import Peptidoforms
-from psmconfidence.table.peptidoforms.written import with_labels
-from psmconfidence.table.texts import Texts
 
 
 def table(case: Case) -> Table:
@@ -25,7 +21,7 @@ def table(case: Case) -> Table:
     )
     if not case.path.lower().endswith(".ssl"):
         case.notes.warn(f"{case.path}: Skyline reads this table only if its name ends in .ssl.")
-    spelt, q_value = _spelt(psms.peptidoforms), case.results.best.q_value[case.listed]
+    spelt, q_value = shifts_on_residues(psms.peptidoforms), case.results.best.q_value[case.listed]
 
     def columns(batch: Ints) -> Columns:
         at = kept[batch]
@@ -40,15 +36,3 @@ def table(case: Case) -> Table:
         }
 
     return len(kept), columns
-
-
-def _spelt(peptides: Peptidoforms) -> Texts:
-    """As M[+58.0055]PEC[+57.0215]K. A residue bears one shift, which includes its terminus's."""
-    found, plain = peptides.modifications, peptides.plain
-    place = found.place.clip(1, plain.lengths[found.peptide])
-    _, first, site = np.unique(
-        plain.starts[found.peptide] + place, return_index=True, return_inverse=True
-    )
-    shifts, shift = np.unique(np.bincount(site, found.mass), return_inverse=True)
-    labels = Texts.of(f"[{mass:+.4f}]" for mass in shifts.tolist())[shift]
-    return with_labels(plain, found.peptide[first], place[first], labels, "")
