@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from pyteomics import mztab
 
 from psmconfidence.__main__ import main
 from psmconfidence.tools.registry import all_tools
@@ -30,8 +31,8 @@ def call(need, tmp_path):
     return run
 
 
-def test_spectra_become_an_mztab_that_holds_albumin(call, need, tmp_path):
-    for name in ("comet-ms", "Epifany", "/usr/share/doc/openms/examples/BSA/BSA1.mzML"):
+def test_spectra_become_a_list_and_quantities_that_hold_albumin(call, need, tmp_path):
+    for name in ("comet-ms", "ProteomicsLFQ", "/usr/share/doc/openms/examples/BSA/BSA1.mzML"):
         need(name)
     folder = tmp_path / "my results"
     call(OPENMS / "bsa_pipeline.sh", folder, "BSA1")
@@ -44,6 +45,14 @@ def test_spectra_become_an_mztab_that_holds_albumin(call, need, tmp_path):
     score = header.index("best_search_engine_score[1]")
     assert any("ALBU_BOVIN" in x[1] and float(x[score]) > 0.99 for x in lines if x[0] == "PRT")
     assert "opt_global_Posterior_Error_Probability" in next(x for x in lines if x[0] == "PSH")
+
+    # In the same folder, so that Comet, which takes most of the time, runs once.
+    call(OPENMS / "bsa_quantities.sh", folder, "BSA1")
+    rows = mztab.MzTab(str(folder / "quantities.mzTab"), table_format="dict").protein_table["rows"]
+    amounts = sorted((row["protein_abundance_assay[1]"] or 0, row["accession"]) for row in rows)
+    assert amounts[-1][1] == "P02769|ALBU_BOVIN"
+    assert amounts[-1][0] > 1e7
+    assert len(tree(folder / "quantities.consensusXML").findall(".//consensusElement")) > 15
 
 
 def test_generic_wrapper_writes_what_the_command_line_writes(call, example, tmp_path):

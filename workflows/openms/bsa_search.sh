@@ -11,6 +11,7 @@ shift
 MatchedDecoys -in "$examples"/TOPPAS/data/BSA_Identification/*_trace.fasta -out database.fasta
 
 for run in "$@"; do
+    [[ -s $run.idXML ]] && continue # the other pipeline has searched it
     FileConverter -in "$examples/BSA/$run.mzML" -out "$run.mzML" # adds the index that Comet needs
     CometAdapter -in "$run.mzML" -out "$run.idXML" -database database.fasta \
         -comet_executable comet-ms -precursor_mass_tolerance 5 -missed_cleavages 2 \
