@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from psmconfidence.formats import outputs
+from psmconfidence.formats import publishing
 from psmconfidence.formats.outputs import Outputs
 from support.running import run
 from support.searches import idxml, save, simulate
@@ -80,7 +80,7 @@ def test_on_windows_the_staging_folder_inherits_its_rights(
     """Python gives a folder an owner-only ACL there exactly when it is made with the mode 700."""
     modes, make = [], os.mkdir
     monkeypatch.setattr(os, "mkdir", lambda path, mode=0o777: (modes.append(mode), make(path)))
-    monkeypatch.setattr(outputs, "sys", type("sys", (), {"platform": platform}))
+    monkeypatch.setattr(publishing, "sys", type("sys", (), {"platform": platform}))
     with Outputs() as staged:
         staged.write_text(str(tmp_path / "table.tsv"), "text")
     assert [mode == 0o700 for mode in modes] == [private]

@@ -6,18 +6,24 @@ import os
 import re
 import shutil
 import stat
-import sys
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 from weakref import WeakSet
 
 from psmconfidence.errors import OutputError
+from psmconfidence.formats.publishing import (
+    HalfPublishedError,
+    Move,
+    hidden_folder,
+    move_all,
+    signals_held,
+)
 
 STDOUT, _STDERR = 1, 2
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/(?:self|thread-self|(\d+)))/fd/(\d{1,9})")
 _MOST_LINKS = 8
+NOTHING_WRITTEN = "no output was written"
 _IN_USE: WeakSet[Outputs] = WeakSet()
 
 
@@ -49,15 +55,6 @@ def open_descriptor(path: str) -> int | None:
     return None
 
 
-def _staging_folder(beside: str | None) -> str:
-    if sys.platform != "win32" or beside is None:
-        return tempfile.mkdtemp(prefix=".psmconfidence-", dir=beside)
-    # There, mkdtemp admits only the owner, and a file keeps those rights when it is moved out.
-    folder = os.path.join(beside, f".psmconfidence-{os.urandom(6).hex()}")
-    os.mkdir(folder)
-    return folder
-
-
 def _is_stream(path: str) -> bool:
     """Devices, pipes and what is already open must be written to and never replaced."""
     if open_descriptor(path) is not None:
@@ -68,17 +65,23 @@ def _is_stream(path: str) -> bool:
 class Outputs:
     """Stage files beside their final names; leaving the `with` block without error renames them."""
 
+    # What became of the outputs whose block ended last, for the message of a run that is cut short.
+    outcome = NOTHING_WRITTEN
+
     def __init__(self) -> None:
         self._staged: dict[str, str] = {}
+        self._parts: set[str] = set()
         _IN_USE.add(self)
 
     @staticmethod
     def discard_all() -> None:
         """For a process that is about to end without leaving its `with` blocks."""
         for outputs in list(_IN_USE):
+            Outputs.outcome = NOTHING_WRITTEN
             outputs._discard()
 
     def _discard(self) -> None:
+        _IN_USE.discard(self)
         for staged in self._staged.values():
             shutil.rmtree(os.path.dirname(staged), ignore_errors=True)
 
@@ -86,13 +89,18 @@ class Outputs:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        Outputs.outcome = NOTHING_WRITTEN
         try:
             if kind is None:
-                # Streams can still fail, so they go before anything is renamed.
-                for path in sorted(self._staged, key=_is_stream, reverse=True):
-                    self._publish(path, self._staged[path])
+                self._publish([path for path, at in self._staged.items() if os.path.exists(at)])
         finally:
-            self._discard()
+            with signals_held():
+                self._discard()
+
+    def stage_parts(self, paths: Sequence[str]) -> list[str]:
+        """For files that only make sense together. While the first is there, so are the others."""
+        self._parts.update(paths)
+        return list(map(self.stage, paths))
 
     def stage(self, path: str) -> str:
         """A scratch path with the same file name. Call it early to fail before the work."""
@@ -106,7 +114,7 @@ class Outputs:
                 raise OutputError(f"{path}: cannot be written (it is read-only)")
             beside = None if _is_stream(path) else os.path.dirname(os.path.realpath(path))
             with _writing(path):
-                folder = _staging_folder(beside)
+                folder = hidden_folder(beside)
             self._staged[path] = os.path.join(folder, os.path.basename(path))
         return self._staged[path]
 
@@ -126,19 +134,31 @@ class Outputs:
         with self.open(path) as file:
             file.write(text.encode(errors="backslashreplace"))
 
-    @staticmethod
-    def _publish(path: str, staged: str) -> None:
-        if not os.path.exists(staged):
-            return
+    def _publish(self, paths: list[str]) -> None:
+        # A stream can fail or block, and cannot be taken back, so it goes before any rename.
+        streams = list(filter(_is_stream, paths))
+        for count, path in enumerate(streams, 1):
+            Outputs.outcome = f"no file was written, only {' and '.join(streams[:count])}"
+            self._pour(path)
+        moves = [self._move(path) for path in paths if path not in streams]
+        with signals_held() as signals:
+            try:
+                move_all(moves, signals)
+            except HalfPublishedError as error:
+                Outputs.outcome = str(error).removesuffix(".")
+                raise
+            Outputs.outcome = "all outputs had been written"
+
+    def _pour(self, path: str) -> None:
         with _writing(path):
-            if _is_stream(path):
-                descriptor = open_descriptor(path)
-                place = path if descriptor is None else os.dup(descriptor)
-                with open(place, "wb") as stream, open(staged, "rb") as source:
-                    shutil.copyfileobj(source, stream)
-                return
-            final = os.path.realpath(path)
-            if not os.path.isdir(staged):
-                with suppress(OSError):
-                    shutil.copymode(final, staged)
-            os.replace(staged, final)
+            descriptor = open_descriptor(path)
+            place = path if descriptor is None else os.dup(descriptor)
+            with open(place, "wb") as stream, open(self._staged[path], "rb") as source:
+                shutil.copyfileobj(source, stream)
+
+    def _move(self, path: str) -> Move:
+        staged, final = self._staged[path], os.path.realpath(path)
+        if not os.path.isdir(staged):
+            with suppress(OSError):
+                shutil.copymode(final, staged)
+        return Move(path, staged, final, path in self._parts)

@@ -35,6 +35,7 @@ class Files:
     spectra: Sequence[str] = ()
     decoy_inputs: Sequence[str] = ()
     decoy_outputs: Sequence[str] = ()
+    empty_outputs: Sequence[str] = ()
     tsv: str = ""
     summary: str = ""
     report: str = ""
@@ -61,6 +62,8 @@ def run_job(
             stage_document(path, outputs)
         for path in filter(None, (files.tsv, files.summary, files.report)):
             outputs.stage(path)
+        for path in files.empty_outputs:
+            outputs.write_text(path, "")
         is_score = wanted_columns(settings)
         request = Request(
             lambda name: name == SCAN_NUMBER or is_score(name),

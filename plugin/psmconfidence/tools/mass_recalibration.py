@@ -52,7 +52,6 @@ PARAMETERS = (
 
 
 def run(options: Options, console: Console) -> None:
-    from psmconfidence.formats.outputs import Outputs
     from psmconfidence.recalibration.job import Files, closing_lines, run_job
 
     # KNIME asks for every output, and expects each to exist.
@@ -63,15 +62,13 @@ def run(options: Options, console: Console) -> None:
         spectra=options["in_spectra"],
         decoy_inputs=options["in_decoy"],
         decoy_outputs=[] if unused else options["out_decoy"],
+        empty_outputs=unused,
         tsv=options["out_tsv"],
         summary=options["out_summary"],
         report=options["out_report"],
     )
     settings, record = shared.settings_from(options), TOOL.record(options)
-    with Outputs() as outputs:
-        for path in unused:
-            outputs.write_text(path, "")
-        summary = run_job(files, settings, options["coverage"], record, console.progress)
+    summary = run_job(files, settings, options["coverage"], record, console.progress)
     if unused:
         console.warn(f"-out_decoy does not apply without -in_decoy, so {unused[0]} is empty.")
     for warning in summary["warnings"]:

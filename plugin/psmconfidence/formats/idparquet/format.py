@@ -11,6 +11,7 @@ from psmconfidence.formats.document import Annotation, Document, Request
 from psmconfidence.formats.idxml.format import idxml_warnings
 from psmconfidence.formats.interface import Format
 from psmconfidence.formats.outputs import Outputs
+from psmconfidence.formats.publishing import kept_folder
 from psmconfidence.formats.source import Progress
 
 if TYPE_CHECKING:
@@ -21,7 +22,8 @@ _SUFFIX, _PSM_TABLE = ".idparquet", "psms.parquet"
 
 def _recognises(path: str) -> bool:
     named = os.path.normpath(path).lower().removesuffix(".gz").endswith(_SUFFIX)
-    return named or os.path.isfile(os.path.join(path, _PSM_TABLE))
+    table = os.path.join(path, _PSM_TABLE)
+    return named or os.path.isfile(table) or bool(kept_folder(table))
 
 
 def _read(path: str, request: Request) -> Document:
@@ -44,7 +46,8 @@ def _write(
 
     try:
         if os.path.isdir(path):
-            places = {name: outputs.stage(os.path.join(path, name)) for name in TABLES}
+            staged = outputs.stage_parts([os.path.join(path, name) for name in TABLES])
+            places = dict(zip(TABLES, staged, strict=True))
         else:
             folder = _stage(outputs, path)
             os.mkdir(folder)

@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from psmconfidence.errors import InputCorruptError, InputNotFoundError
 from psmconfidence.formats.parquet import texts_of
+from psmconfidence.formats.publishing import kept_folder
 from psmconfidence.formats.source import Source
 from psmconfidence.table.arrays import Floats
 from psmconfidence.table.texts import Texts
@@ -32,10 +33,16 @@ MAX_VALUES_A_BYTE, _ALWAYS_UNPACKED = 1000, 1 << 26
 def source_of(folder: str) -> Source:
     if not os.path.exists(folder):
         raise InputNotFoundError(f"{folder}: no such file")
+    psms = os.path.join(folder, PSMS)
+    if not os.path.isfile(psms) and (kept := kept_folder(psms)):
+        raise InputCorruptError(
+            f"{folder}: a run was killed while it replaced these tables. To get the old data back,"
+            f" move all files from {kept} into {os.path.dirname(kept)}, over any that are there."
+        )
     for name in TABLES:
         if not os.path.isfile(os.path.join(folder, name)):
             raise InputCorruptError(f"{folder}: not idparquet, which is a folder that holds {name}")
-    status = os.stat(os.path.join(folder, PSMS))
+    status = os.stat(psms)
     return Source(folder, "utf-8", status.st_size, status.st_mtime_ns)
 
 
