@@ -1,5 +1,6 @@
 """When two inputs hold the same spectra, and when they only look so."""
 
+import csv
 import json
 
 import pytest
@@ -75,3 +76,32 @@ def test_pairs_are_found_among_many_runs(counts):
     runs = [searched(60, seed) for seed in range(6)]
     texts = [as_pin(found[e], e, file="") for e in ("Comet", "Sage") for found in runs]
     assert counts(*texts)["spectra"] == sum(scans(r["Comet"], r["Sage"]) for r in runs)
+
+
+@pytest.mark.parametrize("engines", [("Comet", "Sage"), ("Comet", "Comet")])
+def test_three_steps_pass_the_spectra_of_one_call_once(engines, tmp_path):
+    files = [save(tmp_path, as_pin(FIRST[e], e), f"in{n}.pin") for n, e in enumerate(engines)]
+    evidence = [tmp_path / f"{number}.parquet" for number in range(len(files))]
+    table, experiment = tmp_path / "t.tsv", tmp_path / "experiment.parquet"
+
+    def step(*words):
+        assert run(*words, "-psm_fdr", 0.05, tool=proteins_first.TOOL).code == 0
+        return table.read_text().splitlines()[1:] if "-out_tsv" in words else None
+
+    whole = step("-in", *files, "-out_tsv", table, "-out_evidence", *evidence)
+    step("-in_evidence", *evidence, "-out_experiment", experiment)
+    parts = [step("-in", file, "-in_experiment", experiment, "-out_tsv", table) for file in files]
+    assert parts[0] + parts[1] == whole and any("\ttrue\t" in line for line in whole)
+
+
+def test_runs_without_decoys_compete_by_their_peps(tmp_path):
+    found = searched(1200, decoys=False)
+    files = [tmp_path / f"{engine}.idXML" for engine in found]
+    for (engine, hits), file in zip(found.items(), files, strict=True):
+        assert run("-in", save(tmp_path, as_pin(hits, engine), "a.pin"), "-out", file).code == 0
+    options = "-out_tsv", tmp_path / "t.tsv", "-psm_fdr", 0.05
+    assert run("-in", *files, *options, tool=proteins_first.TOOL).code == 0
+    rows = csv.DictReader((tmp_path / "t.tsv").read_text().splitlines(), delimiter="\t")
+    passing = [row for row in rows if row["passes"] == "true"]
+    assert len({row["spectrum"] for row in passing}) == len(passing) > 350
+    assert sum(row["sequence"][-1] == "K" for row in passing) < 0.07 * len(passing)

@@ -42,6 +42,7 @@ def test_the_rate_holds_whether_or_not_the_decoys_are_shared(shared):
         best = [(n, h) for n, hits in enumerate(found.values()) for h in hits if h["rank"] == 1]
         engine = np.array([number for number, _ in best])
         scan, score, label = (np.array([h[k] for _, h in best]) for k in ("scan", "score", "label"))
+        score[engine == 0] *= -1
         peptides = [hit["peptide"] for _, hit in best]
         keys, is_decoy = Texts.of(peptides).keys(), label < 0
         ballots = Ballots(engine, engine, score, is_decoy, keys, keys)

@@ -157,7 +157,7 @@ def test_an_empty_file_among_several_is_a_warning(empty, tmp_path):
     full, blank = save(tmp_path, pepxml(simulate(300)), "a.pep.xml"), save(tmp_path, empty, "b.txt")
     alone = run("-in", full, "-out_tsv", tmp_path / "t.tsv")
     both = run("-in", full, blank, "-out", tmp_path / "a.idXML", tmp_path / "b.idXML")
-    assert both.stdout == alone.stdout and f"{blank}: holds no PSMs" in both.stderr
+    assert both.stdout == alone.stdout and f"{blank} holds no PSMs" in both.stderr
     assert run("-in", blank, "-out_tsv", tmp_path / "t.tsv").code == 11
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-SCORES = {"Comet": "Xcorr", "Sage": "ln(hyperscore)", "Tide": "TailorScore"}
+SCORES = {"Comet": "lnExpect", "Sage": "ln(hyperscore)", "Tide": "TailorScore"}
 _LETTERS = str.maketrans("0123456789", "ADEFGHNQST")
 _CANDIDATES = 12
 
@@ -26,9 +26,9 @@ def searched(spectra=1500, seed=0, shared_decoys=True, decoys=True, correct=0.45
             {
                 "scan": 2 * row + 1,
                 "rank": rank,
-                "mass": mass[row],
+                "mass": mass[row] + 1.00728 * (engine != "Sage"),  # which gives no MH+
                 "time": time[row],
-                "score": 20 + number * seen[row, at],
+                "score": 2 - seen[row, at] if engine == "Comet" else 20 + number * seen[row, at],
                 "label": -1 if is_decoy[row, at] else 1,
                 "peptide": f"{name[row, at]:09}".translate(_LETTERS) + "KR"[int(is_true[row, at])],
                 "protein": "DECOY_" * int(is_decoy[row, at]) + f"P{protein[row, at]}",

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from psmconfidence.cohort.file_score import LEARNT, Scale, file_scores
+from psmconfidence.engines.addresses import addresses
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.methods.curve.step import fit_search
 from psmconfidence.notes import Notes
@@ -27,6 +28,7 @@ class RunState:
     doubts: str  # why PSMConfidence did not vouch for it; empty if it did, or never saw it
     is_marginal: bool  # chance alone gives these doubts to some runs of a large cohort
     rests_on_peps: bool  # it has too few decoys, and PEPs that can stand in for them
+    engine: str = ""
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,10 @@ class FileEvidence:
     raw_score: Floats
     score: Floats  # higher is better
     pep: Floats  # of PSMConfidence; NaN without one
+    # Of its spectrum, by which another file's hit on it is known. See engines/addresses.py.
+    spectrum_number: Ints
+    mz: Floats
+    rt: Floats
 
     @property
     def fingerprint(self) -> str:
@@ -118,6 +124,7 @@ def extract(path: str, psms: Psms, settings: Settings) -> Extraction:
             doubt,
             bool(doubt) and doubt == marginal,
             _rests_on_peps(run, label[own], pep[best[own]]),
+            run.engine,
         )
         for run, doubt, own in zip(psms.runs, doubts, members, strict=True)
     ]
@@ -136,6 +143,7 @@ def extract(path: str, psms: Psms, settings: Settings) -> Extraction:
         raw[best],
         score[best],
         pep[best],
+        *addresses(psms, best),
     )
     return Extraction(evidence, psms, best, decoys.label, rank, raw)
 

@@ -14,7 +14,7 @@ from psmconfidence.table.arrays import offsets_of
 from psmconfidence.table.psms import DECOY
 
 _KIND = "evidence"
-_ARRAYS = ("run", "scale", "raw_score", "score", "pep")
+_ARRAYS = ("run", "scale", "raw_score", "score", "pep", "spectrum_number", "mz", "rt")
 _FACTS = ("file", "failure", "decoy_marker", "spectra", "hits")
 
 
@@ -63,6 +63,8 @@ def read_evidence(path: str) -> FileEvidence:
             descriptions=proteins["descriptions"],
             unimod_numbers=frozenset(about.get("unimod_numbers", ())),
         )
+        if "spectrum_number" not in table.column_names:
+            table = _with_unknown_spectra(table)
         return FileEvidence(
             **{name: about[name] for name in _FACTS},
             runs=[RunState(**run) for run in about["runs"]],
@@ -72,3 +74,10 @@ def read_evidence(path: str) -> FileEvidence:
             # Copies, so that Arrow's buffers can go.
             **{name: table[name].to_numpy().copy() for name in _ARRAYS},
         )
+
+
+def _with_unknown_spectra(table: pa.Table) -> pa.Table:
+    """Release 0.2.0 did not name them. By the rows' places, a copy of a table is still known."""
+    unknown = pa.array(np.full(len(table), np.nan, np.float32))
+    table = table.append_column("spectrum_number", pa.array(np.arange(len(table), dtype=np.int32)))
+    return table.append_column("mz", unknown).append_column("rt", unknown)

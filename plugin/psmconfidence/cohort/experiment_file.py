@@ -1,5 +1,6 @@
 """The values of an experiment as a Parquet table, with a row group for each of its files."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -40,6 +41,7 @@ def write_experiment(
         "psm_fdr": experiment.best.fdr,
         "notes": asdict(experiment.notes),
         "fingerprints": [file.fingerprint for file in experiment.files],
+        "names": [os.path.basename(file.file) for file in experiment.files],
         "proteins": proteins
         and {
             "accessions": list(proteins.row),
@@ -47,23 +49,24 @@ def write_experiment(
             **{name: getattr(proteins, name) for name in _PROTEIN_COLUMNS},
         },
     }
-    schema = pa.table(next(shares(experiment))).schema
+    schema = pa.table(max(shares(experiment), key=lambda share: len(share["pep"]))).schema
     with writing(outputs, path, _KIND, schema, about) as writer:
         for share in shares(experiment):
-            table = pa.table(share)
+            table = pa.table(share, schema)
             writer.write_table(table, row_group_size=max(len(table), 1))
 
 
 def read_experiment(path: str, files: list[FileEvidence]) -> Stored:
     with reading(path, _KIND, "-out_experiment") as (file, about):
-        found = []
+        found, taken = [], set[int]()
         for evidence in files:
-            group = _row_group(file, about, evidence)
+            group = _row_group(file, about, evidence, taken)
             if group is None:
                 raise UnsuitableDataError(
                     f"{evidence.file}: its evidence is not in {path}. Give the file that it"
                     " was made from, with the same -score and -decoy_string options."
                 )
+            taken.add(group)
             table = file.read_row_group(group)
             found.append({name: table[name].to_numpy() for name in table.column_names})
         proteins = None
@@ -76,10 +79,16 @@ def read_experiment(path: str, files: list[FileEvidence]) -> Stored:
         return Stored(found, proteins, about["psm_fdr"], about["record"], Notes(**about["notes"]))
 
 
-def _row_group(file: pq.ParquetFile, about: dict[str, Any], evidence: FileEvidence) -> int | None:
+def _row_group(
+    file: pq.ParquetFile, about: dict[str, Any], evidence: FileEvidence, taken: set[int]
+) -> int | None:
     listed: list[str] = about["fingerprints"]
+    fingerprint = evidence.fingerprint
     if about["version"] != "0.2.0":
-        return listed.index(evidence.fingerprint) if evidence.fingerprint in listed else None
+        # Of copies of one file only one counts, so each must get its own part.
+        alike = [group for group, text in enumerate(listed) if text == fingerprint]
+        name = os.path.basename(evidence.file)
+        return min(alike, key=lambda at: (at in taken, about["names"][at] != name), default=None)
     if (fingerprint := evidence.digest(evidence.score)) in listed:
         return listed.index(fingerprint)
     # That release's fingerprint changes with the processor, and with a corrected modification.

@@ -6,6 +6,7 @@ import numpy as np
 
 from psmconfidence.cohort.order import FOLDS, common_score, held_out_scores
 from psmconfidence.cohort.pool import FileState, Pool
+from psmconfidence.cohort.repeats import Repeats, without_repeats
 from psmconfidence.cohort.trust import Trust, judge_runs
 from psmconfidence.lists.levels import ProteinBasis, Ranked, roll_up
 from psmconfidence.lists.results import BestHits, explain_empty_lists
@@ -33,6 +34,7 @@ class Experiment:
     decoy_marker: str
     has_common_doubts: bool
     notes: Notes
+    repeats: Repeats | None  # `best` has only the PSMs that it keeps
 
 
 def gather(pool: Pool, settings: Settings) -> Experiment:
@@ -43,14 +45,16 @@ def gather(pool: Pool, settings: Settings) -> Experiment:
     trust = judge_runs(pool, is_decoy, notes)
     doubts_of_runs = len(notes.doubts)
     names = list(dict.fromkeys(scale.name for scale in pool.scales))
-    if len(names) > 1:
+    pool, repeats = without_repeats(pool, is_decoy, trust, notes)
+    is_decoy = is_decoy[repeats.kept] if repeats else is_decoy
+    if len({pool.scales[unit].name for unit in np.flatnonzero(np.bincount(pool.unit))}) > 1:
         notes.warn(
             f"The input holds {len(names)} types of score ({', '.join(names)}), which meet as PEPs."
         )
     basis = ProteinBasis(use_decoys=trust.uses_decoys, peps_count=True, required=True)
     hits = _ranked(pool, is_decoy, trust, notes)
     levels = roll_up(peptides, decoys, hits, basis, settings, notes)
-    best = levels.best
+    best = levels.best.with_tally(repeats.tally, repeats.kept) if repeats else levels.best
     explain_empty_lists(best, trust.uses_decoys and bool(settings.decoy_offset), notes)
     markers = dict.fromkeys(file.decoy_marker for file in pool.files if file.hits)
     return Experiment(
@@ -63,6 +67,7 @@ def gather(pool: Pool, settings: Settings) -> Experiment:
         max(markers, key=len),
         len(notes.doubts) > doubts_of_runs,
         notes,
+        repeats,
     )
 
 

@@ -113,6 +113,7 @@ def _extract(
         request_for(settings),
         protein_columns=settings.protein_ranking == "file",
         descriptions=describe,
+        details=True,
         threads=settings.threads,
         checks=checks,
     )

@@ -9,6 +9,7 @@ import numpy as np
 from psmconfidence.cohort.evidence import FileEvidence, RunState, peptide_psms
 from psmconfidence.cohort.file_score import Scale
 from psmconfidence.cohort.order import unit_key
+from psmconfidence.engines.overlap import Overlap, Sightings, find_overlap, may_overlap
 from psmconfidence.notes import Notes
 from psmconfidence.table.arrays import Floats, Ints, Keys, distinct, starts_of_runs
 from psmconfidence.table.psms import (
@@ -52,6 +53,7 @@ class Pool:
     raw_score: Floats
     score: Floats
     pep: Floats
+    overlap: Overlap | None = None  # where runs hold the same spectra
 
 
 @dataclass
@@ -108,7 +110,9 @@ def pool(evidence: Iterable[FileEvidence]) -> Pool:
     columns: dict[str, list[np.ndarray]] = {
         name: [] for name in ("run", "unit", "raw_score", "score", "pep")
     }
+    addresses = []
     for number, one in enumerate(evidence):
+        addresses.append((one.spectrum_number, one.mz, one.rt))
         proteins.add(one.psms, peptides.add(one.psms))
         codes = [units.setdefault(unit_key(scale, number), len(units)) for scale in one.scales]
         unit = np.array(codes, np.int32)[one.scale]
@@ -123,7 +127,9 @@ def pool(evidence: Iterable[FileEvidence]) -> Pool:
             column.append(part)
         states += one.runs
         unimod_numbers |= one.psms.unimod_numbers
-        runs += [Run(one.file, run.name, spectra_file=run.spectra_file) for run in one.runs]
+        runs += [
+            Run(one.file, run.name, run.engine, spectra_file=run.spectra_file) for run in one.runs
+        ]
         files.append(
             FileState(
                 one.file,
@@ -151,14 +157,22 @@ def pool(evidence: Iterable[FileEvidence]) -> Pool:
         descriptions=proteins.descriptions,
         unimod_numbers=frozenset(unimod_numbers),
     )
-    return Pool(
+    pooled = Pool(
         files,
         states,
         [scale for scale, _ in units],
         replace(concatenate([table]), runs=runs),
         peptides.of_psms[0],
-        *(np.concatenate(columns.pop(name)) for name in list(columns)),
+        **{name: np.concatenate(columns.pop(name)) for name in list(columns)},
+        overlap=None,
     )
+    if not may_overlap(runs):
+        return pooled
+    scan, mz, rt = map(np.concatenate, zip(*addresses, strict=True))
+    addresses.clear()
+    family = pooled.peptides.peptidoforms.family_keys()[pooled.peptides.peptide]
+    seen = Sightings(pooled.run, scan, mz, rt, family[pooled.peptide])
+    return replace(pooled, overlap=find_overlap(runs, seen))
 
 
 @dataclass

@@ -53,7 +53,8 @@ def summarise(experiment: Experiment, protein_fdr: float, offset: int) -> dict[s
         "psm_fdr": best.fdr,
         "protein_fdr": protein_fdr,
         "counts": {
-            "spectra": sum(file.spectra for file in files),
+            "spectra": sum(file.spectra for file in files)
+            - (best.tally.repeats if best.tally else 0),
             "hits": sum(file.hits for file in files),
             **best.counts(),
         },

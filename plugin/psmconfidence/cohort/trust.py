@@ -104,5 +104,3 @@ def _pass_on_notes(pool: Pool, notes: Notes) -> None:
             notes.doubt(f"{file.failure} It is left out.")
         elif not file.hits:
             notes.warn(f"{file.file} holds no PSMs.")
-    if max(Counter(file.fingerprint for file in pool.files if file.psms).values()) > 1:
-        notes.warn("Some files hold the very same PSMs, which count once for each.")

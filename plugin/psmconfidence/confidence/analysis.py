@@ -85,6 +85,8 @@ def analyse(psms: Psms, settings: Settings, pairing: Ints | None = None) -> Anal
             values[entry][rows] = column
         counted[rows], winner[rows] = found.counted, found.winners(search)
         score[rows] = found.score if len(searches) == 1 else -np.log(found.pep + _SMALLEST_PEP)
+        if search.has_rivals:  # a gather must not take the losers for evidence
+            score[rows[~found.counted]] = np.nan
     for entry in (fields.Q_VALUE, fields.CURVE_Q_VALUE):
         values[entry][~counted] = 1
     rank_the_rest(rank, psms.spectrum)

@@ -19,6 +19,7 @@ from psmconfidence.table.run_names import stem
 from psmconfidence.table.texts import combine
 
 _SPECTRA_FILE = re.compile(r"(?i)\.(mzml|mzxml|mzmlb|mgf|raw|d|ms2|wiff)(\.gz)?$")
+_ADDED_WORDS = re.compile(r"[._-][a-z._-]+$")
 # Shares of the spectra that both runs have. Engines correct isotopes differently, and in a poor
 # run they seldom agree. Different runs come nowhere near either.
 _SAME_PRECURSORS, _SAME_PEPTIDES = 0.25, 0.05
@@ -50,10 +51,11 @@ class Overlap:
 
 def may_overlap(runs: Sequence[Run]) -> bool:
     """Spares most jobs the look at their spectra."""
-    names = {stem(run.spectra_file).lower() for run in runs}
-    if len(runs) < 2 or "" in names or len(names) < len(runs):
+    names = {_ADDED_WORDS.sub("", stem(run.spectra_file).lower()) for run in runs}
+    if "" in names or len(names) < len(runs):
         return len(runs) > 1
-    return any(not _are_named_apart(a, b) for at, a in enumerate(runs) for b in runs[:at])
+    are_files = all(_SPECTRA_FILE.search(run.spectra_file) for run in runs)
+    return not are_files and len({run.file for run in runs}) > 1
 
 
 def find_overlap(runs: Sequence[Run], seen: Sightings) -> Overlap | None:
@@ -81,7 +83,7 @@ def _naming(a: Run, b: Run) -> bool | None:
     short, long = sorted((stem(run.spectra_file).lower() for run in (a, b)), key=len)
     if not short:
         return None
-    return long == short or bool(re.fullmatch(rf"{re.escape(short)}[._-][a-z._-]+", long))
+    return long == short or bool(long.startswith(short) and _ADDED_WORDS.match(long, len(short)))
 
 
 def _are_named_apart(a: Run, b: Run) -> bool:

@@ -61,7 +61,8 @@ class Votes:
 ONE_SEARCH, SUM, BEST_ODDS, BEST_QUANTILE = "one search", "sum", "best odds", "best quantile"
 
 
-def vote(ballots: Ballots, overlap: Overlap) -> Votes:
+def vote(ballots: Ballots, overlap: Overlap, on_one_scale: bool = False) -> Votes:
+    """`on_one_scale` is for scores without decoys that can be compared already, as PEPs can."""
     engine, spectrum = _engines(ballots, overlap), overlap.spectrum
     members = rows_of_each(engine, engine.max() + 1)
     has_decoys = np.array([has_enough_decoys(ballots.is_decoy[rows]) for rows in members])
@@ -78,6 +79,8 @@ def vote(ballots: Ballots, overlap: Overlap) -> Votes:
         own = _odds(ballots, members)
         adds_up = _has_shared_decoys(ballots, overlap, np.where(takes_part, engine, -1), members)
         rule = SUM if adds_up.all() else BEST_ODDS
+    elif on_one_scale:
+        rule, own = BEST_QUANTILE, ballots.score
     else:
         rule, own = BEST_QUANTILE, _on_scale_of(members[lead], ballots.score, spectrum, members)
     own = np.where(speaks, own, -np.inf)

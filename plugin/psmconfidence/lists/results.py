@@ -32,6 +32,7 @@ class BestHits:
     accepted: Bools  # by both ProteinsFirst cuts
     proteins: ProteinValues | None
     tally: Tally | None = None  # where runs hold the same spectra; it numbers these PSMs
+    agreed: Texts | None = None  # the engines that agree there; empty for other PSMs
     fdr: float
 
     @cached_property
@@ -62,15 +63,15 @@ class BestHits:
         """`rows` are these PSMs as the tally numbers them."""
         place = np.full(max(rows.max(initial=0), tally.winner.max()) + 2, -1)
         place[rows] = np.arange(len(rows))
-        return replace(self, tally=replace(tally, winner=place[tally.winner]))
+        tally = replace(tally, winner=place[tally.winner])
+        return replace(self, tally=tally, agreed=tally.agreement(len(rows)))
 
     @cached_property
     def engines(self) -> Texts:
         """Those whose best hit has each PSM's peptide."""
         own = Texts.of(run.engine for run in self.psms.runs)[self.run]
-        if not self.tally:
+        if not (agreed := self.agreed):
             return own
-        agreed = self.tally.agreement(len(self.row))
         return own.replace(np.flatnonzero(agreed.lengths), agreed[agreed.lengths > 0])
 
     def counts(self) -> dict[str, int]:

@@ -58,7 +58,7 @@ def score_groups(
     )
     filled = {run.file for run, rows in zip(psms.runs, by_run, strict=False) if len(rows)}
     for file in dict.fromkeys(run.file for run in psms.runs if run.file not in filled):
-        notes.warn(f"{file}: holds no PSMs.")
+        notes.warn(f"{file} holds no PSMs.")
     parts: dict[ScoreType, list[tuple[Ints, Floats]]] = {}
     lacking = []
     for run, rows in zip(psms.runs, by_run, strict=False):
