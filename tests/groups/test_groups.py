@@ -4,13 +4,19 @@ import numpy as np
 import pytest
 
 from benchmarks.cohort.rare_class import class_rates, search_with_a_rare_class
-from benchmarks.cohort.simulation import Cohort
+from benchmarks.cohort.simulation import Cohort, RareClass
 from psmconfidence.confidence.analysis import analyse
+from psmconfidence.fdr.recurrence import Recurrence
 from psmconfidence.groups.transfer import transferred_q_values
 from psmconfidence.settings import Settings
 from psmconfidence.table.texts import Texts
 from support.running import annotate
 from support.searches import WRITERS, idxml, save, simulate
+
+
+def transferred(targets, *decoys):
+    """Each decoy PSM has a peptide of its own."""
+    return transferred_q_values(targets, *(Recurrence.of(s, np.arange(len(s))) for s in decoys))
 
 
 @pytest.mark.parametrize("decoys", [True, False])
@@ -34,12 +40,29 @@ def test_the_transferred_fdr_holds_1_percent(spectra):
         is_decoy = ~correct & (random.random(spectra) < 0.5)
         rare = random.random(spectra) < np.where(correct, 0.02, 0.3)
         targets = rare & ~is_decoy
-        curve = transferred_q_values(score[targets], score[rare & is_decoy], score[is_decoy])
+        curve = transferred(score[targets], score[rare & is_decoy], score[is_decoy])
         passing = correct[targets][curve.at(score[targets]) <= 0.01]
         rates.append((len(passing), (~passing).sum() / max(len(passing), 1)))
     count, fdr = np.mean(rates, axis=0)
     assert fdr <= 0.01
     assert count > 0.004 * spectra
+
+
+@pytest.mark.parametrize(("lead", "replicates", "fewest"), [(0, 1, 25), (3, 1, 5), (3, 6, 5)])
+def test_a_class_borrows_only_as_far_as_its_decoys_agree(lead, replicates, fewest):
+    cohort, rates = Cohort(3000, 1000, 0, 0, rare_class=RareClass(0.04, 0.008, lead)), []
+    for number in range(300):
+        run = cohort.run(number, 3000, 0.33, replicates=replicates)
+        score, targets = run.score + 3 * run.correct, run.rare & ~run.is_decoy
+        decoys = [
+            Recurrence.of(score[rows], run.peptide[rows])
+            for rows in (run.rare & run.is_decoy, run.is_decoy)
+        ]
+        passes = transferred_q_values(score[targets], *decoys).at(score[targets]) <= 0.01
+        rates.append((passes.sum(), (passes & ~run.correct[targets]).sum() / max(passes.sum(), 1)))
+    count, fdr = np.mean(rates, axis=0)
+    assert fdr <= 0.013
+    assert count >= fewest * replicates
 
 
 def test_a_class_without_decoys_of_its_own_is_not_taken_for_flawless():
@@ -52,7 +75,7 @@ def test_a_class_without_decoys_of_its_own_is_not_taken_for_flawless():
 
 def test_the_transferred_fdr_by_hand():
     # One decoy of the group among nine: its share is (1 + 1) / (9 + 1).
-    curve = transferred_q_values(np.array([20.0, 21, 22, 23]), np.array([1.0]), np.arange(1.0, 10))
+    curve = transferred(np.array([20.0, 21, 22, 23]), np.array([1.0]), np.arange(1.0, 10))
     assert curve.at(np.array([20.0])) == pytest.approx(0.2 * 1 / 4)
 
 

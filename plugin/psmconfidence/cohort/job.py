@@ -11,8 +11,9 @@ from psmconfidence.cohort.evidence import Extraction, FileEvidence, extract
 from psmconfidence.cohort.file_score import recorded_score, request_for
 from psmconfidence.cohort.gather import Experiment, gather
 from psmconfidence.cohort.pool import pool
-from psmconfidence.cohort.share import Share, results_of, shares
+from psmconfidence.cohort.share import Share, cut_at, results_of, shares
 from psmconfidence.cohort.summary import summarise
+from psmconfidence.errors import BadParameterError
 from psmconfidence.formats.document import Document, ProteinValues
 from psmconfidence.formats.documents import READ_UNTIL, Progress, read_documents
 from psmconfidence.formats.outputs import Outputs
@@ -83,7 +84,10 @@ def run_gather(job: Job, paths: Sequence[str], out_experiment: str) -> dict[str,
         return _report(job, _gather(job, tables()), out_experiment, outputs)
 
 
-def run_writing(job: Job, in_experiment: str) -> Notes:
+def run_writing(
+    job: Job, in_experiment: str, cuts_anew: bool, fixed: Sequence[str]
+) -> tuple[Notes, Mapping[str, str]]:
+    """Gives the notes and the options in force. Those in `fixed` must be as in the gather."""
     from psmconfidence.cohort.experiment_file import read_experiment
 
     with job.files.staged() as outputs, Checks(job.settings.threads) as checks:
@@ -91,7 +95,20 @@ def run_writing(job: Job, in_experiment: str) -> Notes:
         stored = read_experiment(in_experiment, [file.evidence for file in files])
         if job.settings.fail_on_doubt:
             stop_on_doubt(in_experiment, stored.notes)
-        job = replace(job, record=stored.record | {name: job.record[name] for name in _OF_WRITING})
+        for name in fixed:
+            if job.record[name] != stored.record[name]:
+                raise BadParameterError(
+                    f"{in_experiment}: was gathered with -{name} '{stored.record[name]}', which"
+                    f" step 3 cannot change to '{job.record[name]}'. Repeat step 2 with that value."
+                )
+        if cuts_anew and (fdr := job.settings.psm_fdr) != stored.psm_fdr:
+            stored.notes.warn(
+                f"The PSMs are cut at {fdr:g}, whereas the tables and the summary of step 2 are cut"
+                f" at {stored.psm_fdr:g}."
+            )
+            stored = replace(stored, psm_fdr=fdr, shares=[cut_at(s, fdr) for s in stored.shares])
+        own = _OF_WRITING + ("psm_fdr",) * cuts_anew
+        job = replace(job, record=stored.record | {name: job.record[name] for name in own})
         _write_back(
             job,
             documents,
@@ -102,7 +119,7 @@ def run_writing(job: Job, in_experiment: str) -> Notes:
             stored.notes,
             outputs,
         )
-    return stored.notes
+    return stored.notes, job.record
 
 
 def _extract(
@@ -139,6 +156,8 @@ def _write_evidence(outputs: Outputs, paths: Sequence[str], files: list[Extracti
 
 def _gather(job: Job, evidence: Iterable[FileEvidence]) -> Experiment:
     experiment = gather(pool(evidence), job.settings)
+    if job.settings.decoy_no_plus_one and not experiment.trust.uses_decoys:
+        experiment.notes.warn("-decoy:no_plus_one has no effect where the PEPs count the errors.")
     if job.settings.fail_on_doubt:
         stop_on_doubt(experiment.best.psms.files, experiment.notes)
     return experiment

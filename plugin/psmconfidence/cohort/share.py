@@ -39,6 +39,12 @@ def shares(experiment: Experiment) -> Iterator[Share]:
         start += file.psms
 
 
+def cut_at(share: Share, psm_fdr: float) -> Share:
+    """With another second cut. What the protein cut rejects has a q-value of 1."""
+    q_value = share[_AFTER_THE_CUT]
+    return share | {"accepted": ~share["is_decoy"] & (q_value <= psm_fdr) & (q_value < 1)}
+
+
 def results_of(
     files: Sequence[Extraction], values: Sequence[Share], proteins: ProteinValues | None, fdr: float
 ) -> Results:

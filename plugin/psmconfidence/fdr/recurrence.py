@@ -22,23 +22,26 @@ from psmconfidence.table.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True)
 class Recurrence:
+    decoys: Floats  # the scores of their PSMs
+    best: Floats  # and of their peptides, ascending
     start: float  # of the tail
-    excess: Floats  # of the decoy peptides in it
     psms: float  # m
 
     @staticmethod
     def of(decoys: Floats, peptide: Ints) -> "Recurrence":
         """Both arrays have one entry a decoy PSM."""
         best = best_of_each(peptide, decoys)
-        start = tail_start(best[best > -np.inf])
+        best = np.sort(best[best > -np.inf])
+        start = tail_start(best)
         sizes = np.bincount(peptide[decoys >= start])
         psms = float(sizes @ sizes / sizes.sum()) if len(decoys) else 1.0
-        return Recurrence(start, best[best > start] - start, psms)
+        return Recurrence(decoys, best, start, psms)
 
     def unseen_psms(self, scores: Floats) -> Floats:
         """m min(1, F)."""
         unseen, above = np.full(len(scores), self.psms), scores > self.start
-        unseen[above] *= expected_false(scores[above] - self.start, self.excess).clip(max=1)
+        excess = self.best - self.start
+        unseen[above] *= expected_false(scores[above] - self.start, excess).clip(max=1)
         return unseen
 
     def offset(self, scores: Floats) -> Floats:

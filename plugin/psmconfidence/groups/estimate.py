@@ -1,14 +1,15 @@
 """Make the FDR hold within each group: the order stays, and false matches are counted anew."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from psmconfidence.fdr.decoy_pep import fit_decoy_pep
 from psmconfidence.fdr.peptides import peptide_q_values, peptide_scores
-from psmconfidence.fdr.qvalues import mean_pep_q_values
-from psmconfidence.fdr.recurrence import psm_q_values
+from psmconfidence.fdr.qvalues import decoy_q_values, mean_pep_q_values
+from psmconfidence.fdr.recurrence import Recurrence
 from psmconfidence.groups.classes import OF_PEPTIDES, Classes, classify, crossed
 from psmconfidence.groups.transfer import odds_factor, shifted, transferred_q_values
 from psmconfidence.methods.interface import Estimates
@@ -43,10 +44,15 @@ class _Entries:
     key: Ints  # of its peptide, as in fdr/peptides.py
 
     def __getitem__(self, rows: Ints) -> "_Entries":
-        return _Entries(*(column[rows] for column in vars(self).values()))
+        return _Entries(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def scores(self, of_decoys: bool) -> Floats:
         return self.score[self.counted & (self.is_decoy == of_decoys)]
+
+    @cached_property
+    def decoys(self) -> Recurrence:
+        rows = self.counted & self.is_decoy
+        return Recurrence.of(self.score[rows], self.key[rows])
 
 
 def within_groups(
@@ -133,10 +139,8 @@ def _by_decoys(own: _Entries, every: _Entries, offset: int) -> tuple[Floats, str
     targets, decoys = own.scores(False), own.scores(True)
     cutoff = np.sort(decoys)[-_FEW_DECOYS] if len(decoys) >= _FEW_DECOYS else -np.inf
     if np.count_nonzero(targets > cutoff) >= _ENOUGH_TARGETS:
-        rows = own.counted
-        curve = psm_q_values(own.score[rows], own.is_decoy[rows], own.key[rows], offset)
-        return curve.at(own.score), OWN
-    return transferred_q_values(targets, decoys, every.scores(True)).at(own.score), BORROWED
+        return decoy_q_values(targets, decoys, offset and own.decoys.offset).at(own.score), OWN
+    return transferred_q_values(targets, own.decoys, every.decoys).at(own.score), BORROWED
 
 
 def _decoy_pep(own: _Entries, q_value: Floats) -> Floats:

@@ -2,22 +2,12 @@
 
 from dataclasses import replace
 
-from psmconfidence.errors import BadParameterError, MissingParameterError
-from psmconfidence.tools import runner
+from psmconfidence.tools import cohort_steps, runner
 from psmconfidence.tools import shared_parameters as shared
 from psmconfidence.topp.console import Console
 from psmconfidence.topp.parameters import Options, Parameter, Tool
 
 _PARQUET = ("parquet",)
-_OF_HITS = ("out", "out_dir", "out_tsv", "out_mztab", "out_export")
-_OF_EXPERIMENT = (
-    "out_proteins",
-    "out_peptides",
-    "out_summary",
-    "out_report",
-    "out_multiqc",
-    "out_experiment",
-)
 PARAMETERS = (
     replace(
         shared.IN,
@@ -52,7 +42,8 @@ PARAMETERS = (
     Parameter(
         "in_experiment",
         "input-file",
-        "Step 3 of 3: write these values, with the cuts of step 2, into the inputs.",
+        "Step 3 of 3: write these values into the inputs, with the cuts of step 2 unless -psm_fdr"
+        " is given.",
         formats=_PARQUET,
     ),
     replace(
@@ -75,15 +66,20 @@ def run(options: Options, console: Console) -> None:
     from psmconfidence.cohort.summary import closing_lines
     from psmconfidence.tools.files import files_from, removal_lines, require_an_output
 
-    _check_step(options)
+    cohort_steps.check_step(options)
     require_an_output(TOOL, options)
     files, settings = files_from(TOOL, options), shared.settings_from(options)
     job = cohort.Job(files, settings, TOOL.record(options), console.progress)
+    for warning in cohort_steps.idle_options(TOOL, options):
+        console.warn(warning)
     if options["in_experiment"]:
-        notes = cohort.run_writing(job, options["in_experiment"])
+        given = cohort_steps.given(TOOL, options)
+        fixed = [name for name in cohort_steps.OF_THE_GATHER if name in given]
+        notes, used = cohort.run_writing(job, options["in_experiment"], "psm_fdr" in given, fixed)
         warnings, lines = notes.warnings, removal_lines(options)
+        lines.append(f"Cuts: -psm_fdr {used['psm_fdr']}, -protein_fdr {used['protein_fdr']}")
         lines.append(f"Verdict of the experiment: {notes.verdict}")
-    elif not any(options[name] for name in _OF_HITS + _OF_EXPERIMENT):
+    elif cohort_steps.only_extracts(options):
         found = cohort.run_extraction(job, options["out_evidence"])
         warnings = [text for evidence in found for text in evidence.notes.warnings]
         lines = [f"{evidence.file}: {len(evidence.score)} best hits" for evidence in found]
@@ -98,34 +94,6 @@ def run(options: Options, console: Console) -> None:
         console.warn(warning)
     for line in lines:
         console.info(line)
-
-
-def _check_step(options: Options) -> None:
-    if "" in options["in"] or not (options["in"] or options["in_evidence"]):
-        raise MissingParameterError("the required option -in is missing or empty")
-    if (
-        options["out_evidence"]
-        and options["in"]
-        and len(options["out_evidence"]) != len(options["in"])
-    ):
-        raise BadParameterError(
-            f"-out_evidence names {len(options['out_evidence'])} files but -in names"
-            f" {len(options['in'])}; give one for each"
-        )
-    for step, unfit, reason in (
-        (
-            "in_evidence",
-            ("in", "in_experiment", "out_evidence", *_OF_HITS),
-            "it holds no whole PSMs",
-        ),
-        (
-            "in_experiment",
-            ("out_evidence", *_OF_EXPERIMENT),
-            "the step with -in_evidence writes that",
-        ),
-    ):
-        if options[step] and (name := next((name for name in unfit if options[name]), None)):
-            raise BadParameterError(f"-{step} does not go with -{name}: {reason}")
 
 
 TOOL = Tool(

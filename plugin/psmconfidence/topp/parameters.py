@@ -12,6 +12,9 @@ from psmconfidence.topp.console import Console
 
 Kind = Literal["string", "int", "double", "bool", "input-file", "output-file"]
 Options = Mapping[str, Any]
+# Beside the options: the names of those that stand as -name on the command line. Hosts pass every
+# default, by -ini or -set, so only this shows that a default was asked for.
+TYPED = "typed"
 
 
 @dataclass(frozen=True)
