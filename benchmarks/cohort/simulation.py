@@ -130,13 +130,13 @@ class Cohort:
             f"P{protein:05}" if protein < self.proteins else f"DECOY_P{protein - self.proteins:05}"
         )
 
-    def links(self, run):
-        """Each pair of a spectrum and a protein that holds its peptide, in the spectra's order."""
-        target = run.peptide % len(self.owner)
+    def links(self, peptide):
+        """Each pair of a place in `peptide` and a protein that holds it, place after place."""
+        is_decoy, target = np.divmod(peptide, len(self.owner))
         counts = self._holders[target]
-        spectrum = np.repeat(np.arange(len(target)), counts)
+        place = np.repeat(np.arange(len(target)), counts)
         holder = self._holder[ranges(self._first_holder[target], counts)]
-        return spectrum, holder + run.is_decoy[spectrum] * self.proteins
+        return place, holder + is_decoy[place] * self.proteins
 
     def real_group_rate(self, runs, groups):
         """The share of the groups, given as accessions, in which no member has a correct match."""
@@ -145,7 +145,7 @@ class Cohort:
         return sum(true.isdisjoint(members) for members in groups) / max(len(groups), 1)
 
     def table(self, run, score="hyperscore"):
-        rows, (hit, protein) = np.arange(len(run.score)), self.links(run)
+        rows, (hit, protein) = np.arange(len(run.score)), self.links(run.peptide)
         used, link = np.unique(protein, return_inverse=True)
         accessions, place = number_proteins([self.accession(protein) for protein in used.tolist()])
         hit, link = distinct_links(hit, place[link], len(accessions))
@@ -165,7 +165,7 @@ class Cohort:
         )
 
     def write_idxml(self, run, folder, score="hyperscore"):
-        hit, holder = self.links(run)
+        hit, holder = self.links(run.peptide)
         references = np.split(
             np.char.add("PH_", holder.astype(str)), np.flatnonzero(np.diff(hit)) + 1
         )
