@@ -134,7 +134,8 @@ inputs:
     type:
     - 'null'
     - File
-    doc: 'Step 3 of 3: write these values, with the cuts of step 2, into the inputs. (formats: parquet)'
+    doc: 'Step 3 of 3: write these values into the inputs, with the cuts of step 2 unless -psm_fdr
+      is given. (formats: parquet)'
     inputBinding:
       prefix: -in_experiment
   score:
