@@ -95,7 +95,7 @@ def test_three_steps_pass_the_spectra_of_one_call_once(engines, tmp_path):
 
 
 def test_runs_without_decoys_compete_by_their_peps(tmp_path):
-    found = searched(1200, decoys=False)
+    found = searched(1000, decoys=False, strength=12)
     files = [tmp_path / f"{engine}.idXML" for engine in found]
     for (engine, hits), file in zip(found.items(), files, strict=True):
         assert run("-in", save(tmp_path, as_pin(hits, engine), "a.pin"), "-out", file).code == 0

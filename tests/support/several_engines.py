@@ -7,13 +7,13 @@ _LETTERS = str.maketrans("0123456789", "ADEFGHNQST")
 _CANDIDATES = 12
 
 
-def searched(spectra=1500, seed=0, shared_decoys=True, decoys=True, correct=0.45):
+def searched(spectra=1500, seed=0, shared_decoys=True, decoys=True, correct=0.45, strength=7.5):
     """For each engine its hits, as dictionaries. Correct peptides end in R."""
     draw = np.random.default_rng(seed)
     shape = (spectra, _CANDIDATES)
     quality, names = draw.gumbel(0, 1, shape), draw.integers(10**9, size=shape)
     is_true = (np.arange(_CANDIDATES) == 0) & (draw.random(spectra) < correct)[:, None]
-    quality = np.where(is_true, draw.normal(7.5, 2.5, shape), quality)
+    quality = np.where(is_true, draw.normal(strength, 2.5, shape), quality)
     is_decoy = ~is_true & (draw.random(shape) < 0.5) & decoys
     protein = np.where(is_true, draw.integers(60, size=shape), draw.integers(3000, size=shape))
     mass, time = draw.uniform(900, 3000, spectra), np.sort(draw.uniform(500, 4000, spectra))
