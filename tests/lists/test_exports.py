@@ -140,10 +140,11 @@ def test_picked_group_fdr_finds_the_true_proteins_by_our_decoys(need_module, tmp
     groups = rows_of(tmp_path / "groups.txt")
     assert any(row["Reverse"] == "+" for row in groups)
     assert all(row["Best peptide"].isalpha() for row in groups)
+    # Among some 35 proteins, 5% is passed only by those that beat every decoy.
     found = {row["Protein IDs"] for row in groups if float(row["Q-value"]) <= 0.05}
-    true = {best.proteins[0] for best, _ in search if best.correct}
-    assert found >= true
-    assert len(found - true) <= 4
+    best_decoy = min(best.score for best, _ in search if best.decoy)
+    assert found == {best.proteins[0] for best, _ in search if best.score < best_decoy}
+    assert found >= {best.proteins[0] for best, _ in search if best.correct}
 
 
 @pytest.mark.filterwarnings("ignore::psmconfidence.PSMConfidenceWarning")

@@ -11,7 +11,7 @@ from pyteomics import mztab
 from psmconfidence.table import fields
 from support.manual import blocks, type_in
 from support.psi_rules import semantic_errors
-from support.running import annotate, schema_errors, tree
+from support.running import annotate, params, schema_errors, tree
 
 ABSENT = "_SORC5"  # the organism that is not in the example's sample
 
@@ -79,6 +79,7 @@ def test_in_place_of_percolator_adapter(need, tmp_path):
         all(ABSENT in names[ref] for ref in hit.get("protein_refs").split())
         for hit in root.iter("PeptideHit")
     ]
+    assert any(name.startswith("DECOY_") for name in names.values())
     assert len(false) > 130
     assert sum(false) <= 0.1 * len(false)
 
@@ -125,3 +126,71 @@ def test_idscoreswitcher_takes_each_value_and_no_lower_hit_passes(need, example,
         if entry.name.endswith("q-value"):
             hits = (spectrum.findall("PeptideHit") for spectrum in spectra)
             assert max(sum(float(hit.get("score")) < 1 for hit in listed) for listed in hits) == 1
+
+
+@pytest.mark.parametrize(
+    ("pipeline", "result"), [("quantms", "run.idparquet"), ("proteomicslfq", "run.idXML")]
+)
+def test_a_pipeline_that_quantifies_gets_peps_and_decoys(tmp_path, pipeline, result):
+    type_in(blocks("docs/openms.md", f"In {pipeline}"), tmp_path)
+    proteins, spectra = pyopenms.FileHandler().loadIdentifications(str(tmp_path / result))
+    assert {spectrum.getScoreType() for spectrum in spectra} == {fields.PEP.name}
+    labels = [hit.getMetaValue("target_decoy") for one in spectra for hit in one.getHits()]
+    assert 0.05 < labels.count("decoy") / (len(labels) - labels.count("decoy")) <= 0.1
+    assert any(hit.getAccession().startswith("DECOY_") for hit in proteins[0].getHits())
+    assert not proteins[0].getIndistinguishableProteins()
+
+
+def test_mhcquants_idfilter_keeps_the_peptides_that_we_count(need, tmp_path):
+    need("IDFilter")
+    type_in(blocks("docs/openms.md", "In mhcquant"), tmp_path)
+    expected = [
+        hit.get("sequence")
+        for hit in tree(tmp_path / "sample.idXML").iter("PeptideHit")
+        if float(params(hit)["peptide q-value"]) <= 0.05 and params(hit)["target_decoy"] != "decoy"
+    ]
+    kept = list(tree(tmp_path / "for_quantification.idXML").iter("PeptideHit"))
+    assert sorted(hit.get("sequence") for hit in kept) == sorted(expected)
+    assert len(set(expected)) > 30
+    assert any(float(params(hit)["q-value"]) > 0.05 for hit in kept)
+
+
+def accepted_by_openms(path):
+    (run,), spectra = pyopenms.FileHandler().loadIdentifications(str(path))
+    pyopenms.BasicProteinInferenceAlgorithm().run(spectra, run)
+    pyopenms.FalseDiscoveryRate().applyBasic(run, True)
+    targets = [hit for hit in run.getHits() if hit.getMetaValue("target_decoy") == "target"]
+    return {hit.getAccession() for hit in targets if hit.getScore() <= 0.01}, len(targets)
+
+
+def test_openms_infers_the_same_proteins_after_our_cut_as_after_idfilters(need, shared, tmp_path):
+    source, pep = shared / "data/rescoring/yeast_comet.idXML.gz", ("-score_type", "pep")
+    whole = annotate(source, tmp_path, "-protein_groups", "none").out
+    topp(need, tmp_path, "IDFilter", "-in", whole, "-out", "theirs.idXML", "-score:pep", 0.1)
+    topp(
+        *(need, tmp_path, "IDScoreSwitcher", "-in", "theirs.idXML", "-out", "theirs.idXML"),
+        *("-new_score", fields.PEP.name, "-new_score_orientation", "lower_better"),
+    )
+    cut = ("-psm_fdr", 0.1, "-filter:action", "remove", "-filter:keep_decoys")
+    ours = annotate(source, tmp_path, *pep, *cut, "-protein_groups", "none", name="ours").out
+    accepted, listed = accepted_by_openms(ours)
+    assert (accepted, listed) == accepted_by_openms(tmp_path / "theirs.idXML")
+    assert 80 < len(accepted) < 0.8 * listed
+
+
+def test_the_tables_for_quantification(tmp_path):
+    page = "docs/quantification.md"
+    commands = [
+        *blocks(page, "FlashLFQ"),
+        *blocks(page, "Skyline"),
+        *blocks(page, "picked-group-fdr"),
+    ]
+    type_in(commands, tmp_path)
+    lengths = {
+        name: len((tmp_path / name).read_text().splitlines())
+        for name in ("flashlfq.tsv", "library.ssl", "renamed.pout")
+    }
+    assert 100 < lengths["library.ssl"] < lengths["flashlfq.tsv"] < 1000 < lengths["renamed.pout"]
+    renamed = (tmp_path / "renamed.pout").read_text()
+    assert "DECOY_" not in renamed
+    assert renamed.count("\tREV__") == (tmp_path / "psms.pout").read_text().count("\tDECOY_") > 500

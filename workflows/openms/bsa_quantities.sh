@@ -14,7 +14,7 @@ done
 # it needs the decoys and must not get our groups.
 PSMConfidence -in "${@/%/.indexed.idXML}" -out "${@/%/.filtered.idXML}" -score_type pep \
     -psm_fdr 0.05 -filter:action remove -filter:keep_decoys -protein_groups none \
-    -out_summary summary.json -out_report report.html
+    -out_summary quantified.json -out_report quantified.html
 
 # Each run is a sample of its own.
 {
