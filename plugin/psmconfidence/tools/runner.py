@@ -12,13 +12,13 @@ from typing import Any, NoReturn
 
 from psmconfidence._version import VERSION
 from psmconfidence.errors import BadParameterError, MissingParameterError, PSMConfidenceError
-from psmconfidence.formats.outputs import Outputs
+from psmconfidence.formats.outputs import NOTHING_WRITTEN, Outputs
 from psmconfidence.topp import process
 from psmconfidence.topp.command_line import parse
 from psmconfidence.topp.console import Console
 from psmconfidence.topp.help import usage
 from psmconfidence.topp.memory import is_out_of_memory, on_native_exit
-from psmconfidence.topp.parameters import Tool
+from psmconfidence.topp.parameters import TYPED, Tool
 from psmconfidence.topp.paths import check_paths, misleading_names, uses_stdout
 
 OUT_OF_MEMORY, INTERNAL_ERROR = 8, 12
@@ -36,7 +36,7 @@ def main(tool: Tool, arguments: Sequence[str] | None = None) -> NoReturn:
 
 def _out_of_memory(console: Console) -> int:
     Outputs.discard_all()
-    console.error("out of memory; no output was written. Allow more, or give fewer files.")
+    console.error(f"out of memory; {Outputs.outcome}. Allow more, or give fewer files.")
     return OUT_OF_MEMORY
 
 
@@ -47,10 +47,11 @@ def _interrupt(number: int, _: object) -> None:
 def run(tool: Tool, arguments: Sequence[str]) -> int:
     console = Console(tool.name)
     options: dict[str, Any] = {parameter.name: parameter.initial for parameter in tool.stored}
+    Outputs.outcome = NOTHING_WRITTEN
     try:
         _run(tool, arguments, options, console)
     except KeyboardInterrupt as interrupt:
-        console.error("interrupted; no output was written")
+        console.error(f"interrupted; {Outputs.outcome}")
         return 128 + int(interrupt.args[0] if interrupt.args else signal.SIGINT)
     except Exception as error:
         if is_out_of_memory(error):
@@ -87,6 +88,7 @@ def _run(tool: Tool, arguments: Sequence[str], options: dict[str, Any], console:
         _write_descriptors(tool, given, options)
         return
     options.update((name, value) for name, value in given.items() if name in options)
+    options[TYPED] = [name for name in given if f"-{name}" in arguments]
     for parameter in tool.parameters:
         value = options[parameter.name]
         if parameter.required and (value in ("", []) or (parameter.is_list and "" in value)):
