@@ -20,6 +20,11 @@ from psmconfidence.notes import Notes
 from psmconfidence.table.psms import DECOY
 
 _KIND = "experiment"
+_HASHED_SCORES = "0.2.0"  # the release whose fingerprints hold the transformed scores
+_READ_OTHERWISE = (
+    " If you did, the release that wrote the experiment misread this file's peptides or spectra:"
+    " write its evidence again, and gather again."
+)
 _PROTEIN_COLUMNS = {"group": np.int64, "q_value": float, "accepted": bool, "is_decoy": bool}
 
 
@@ -65,6 +70,8 @@ def read_experiment(path: str, files: list[FileEvidence]) -> Stored:
                 raise UnsuitableDataError(
                     f"{evidence.file}: its evidence is not in {path}. Give the file that it"
                     " was made from, with the same -score and -decoy_string options."
+                    + _READ_OTHERWISE
+                    * (about["version"] == _HASHED_SCORES)
                 )
             taken.add(group)
             table = file.read_row_group(group)
@@ -84,7 +91,7 @@ def _row_group(
 ) -> int | None:
     listed: list[str] = about["fingerprints"]
     fingerprint = evidence.fingerprint
-    if about["version"] != "0.2.0":
+    if about["version"] != _HASHED_SCORES:
         # Of copies of one file only one counts, so each must get its own part.
         alike = [group for group, text in enumerate(listed) if text == fingerprint]
         name = os.path.basename(evidence.file)
