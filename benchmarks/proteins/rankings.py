@@ -56,7 +56,16 @@ def print_known_truth(data):
             present = [PRESENT[start] in group for group in accepted_groups(psms, options)]
             cells.append(f"{sum(present)} / {len(present) - sum(present)}")
         row(name, *cells)
+    print_single_peptides(mixtures[""])
     print_balance(mixtures[""])
+
+
+def print_single_peptides(psms):
+    table = protein_columns(flag(psms).best)
+    row("single_peptide", "Groups", "Absent")
+    for is_single in (True, False):
+        groups = table["members"][table["passes"] & (table["single_peptide"] == is_single)]
+        row(is_single, len(groups), sum(PRESENT[""] not in group for group in groups))
 
 
 def print_balance(psms):

@@ -1,6 +1,6 @@
 """The real FDRs of Pep, Prot and ProtFirst in simulated searches, at 1% and 1%.
 
-    python -m benchmarks.proteins.simulation [--repeats 200]
+    python -m benchmarks.proteins.simulation [--repeats 200] [--variants]
 
 As in Bern and Kil 2011, about 6,000 spectra come from about 300 proteins, the size of the database
 varies, and a protein is false when it has no true match.
@@ -11,6 +11,7 @@ import argparse
 import numpy as np
 
 from benchmarks.proteins.data import flag
+from psmconfidence.confidence.analysis import analyse
 from psmconfidence.proteins.proteins_first import Cuts
 from psmconfidence.proteins.strategies import strategies
 from psmconfidence.settings import Settings
@@ -30,21 +31,47 @@ VARIANTS = {
 
 
 def simulate(
-    density, seed, spectra=SPECTRA, present=PRESENT, identifiable=IDENTIFIABLE, spread=1.3
+    density,
+    seed,
+    spectra=SPECTRA,
+    present=PRESENT,
+    identifiable=IDENTIFIABLE,
+    spread=1.3,
+    *,
+    isoforms=0,
+    outliers=(0, 0),
+    decoy_accessions=None,
 ):
-    """The table, and which of its PSMs are right."""
+    """The table, and which of its PSMs are right.
+
+    Each protein has `isoforms` absent ones, named with a hyphen. Each lacks a stretch of its
+    peptides and has three of its own. `outliers` are a share of the chance matches, and the mean
+    of what they gain. All decoys are put under `decoy_accessions` names; 0 searches no decoys.
+    """
     random = np.random.default_rng(seed)
     peptides = np.ceil(random.lognormal(3.2, 0.7, round(spectra / density)))
+    with_isoforms = peptides + 3 * isoforms
     abundance = random.lognormal(0, spread, present)
     source = random.choice(present, spectra, p=abundance / abundance.sum())
-    chance = random.choice(len(peptides), spectra, p=peptides / peptides.sum())
+    chance = random.choice(len(peptides), spectra, p=with_isoforms / with_isoforms.sum())
     true_score, false_score = random.normal(4, 1.6, spectra), random.gumbel(0, 0.7, spectra)
+    if outliers[0]:
+        gain = random.exponential(outliers[1], spectra)
+        false_score += gain * (random.random(spectra) < outliers[0])
     correct = (random.random(spectra) < identifiable) & (true_score > false_score)
-    is_decoy = ~correct & (random.random(spectra) < 0.5)
+    is_decoy = ~correct & (random.random(spectra) < 0.5) & (decoy_accessions != 0)
     protein = np.where(correct, source, chance)
-    peptide = random.integers(peptides[protein])
-    names = [f"{'DECOY_' * d}P{p}" for d, p in zip(is_decoy.tolist(), protein, strict=True)]
-    accessions, link = number_proteins(names)
+    peptide = random.integers(np.where(correct, peptides[protein], with_isoforms[protein]))
+
+    # One row a PSM, and a column for the protein and for each of its isoforms.
+    lost = random.beta(1, 5, (len(peptides), isoforms))
+    start = (random.random(lost.shape) * (1 - lost))[protein]
+    place, beyond = (peptide / peptides[protein])[:, None], (peptide - peptides[protein])[:, None]
+    shares = (beyond < 0) & ((place < start) | (place >= start + lost[protein]))
+    hit, form = np.nonzero(np.hstack([beyond < 0, shares | (beyond // 3 == np.arange(isoforms))]))
+    name = np.where(is_decoy, protein % (decoy_accessions or len(peptides)), protein)
+    links = zip(is_decoy[hit].tolist(), name[hit].tolist(), form.tolist(), strict=True)
+    accessions, link = number_proteins([f"{'DECOY_' * d}P{p}{-f or ''}" for d, p, f in links])
     words = zip(protein, peptide, is_decoy.astype(int), strict=True)
     rows = np.arange(spectra)
     psms = Psms(
@@ -58,10 +85,19 @@ def simulate(
         columns={"hyperscore": np.where(correct, true_score, false_score)},
         accessions=accessions,
         protein_label=np.full(len(accessions), UNLABELLED, np.int8),
-        link_hit=rows,
+        link_hit=hit,
         link_protein=link,
     )
     return psms, correct
+
+
+def listed_groups(psms, correct, **options):
+    """How many groups PSMConfidence lists with a present member, and how many without."""
+    values = analyse(psms, Settings(**options)).proteins.values
+    matched = psms.link_protein[correct[psms.link_hit]]
+    present = matched[np.array(["-" not in name for name in psms.accessions])[matched]]
+    is_true = np.isin(np.unique(values.group[values.passes]), values.group[present])
+    return is_true.sum(), (~is_true).sum()
 
 
 def real_rates(psms, correct, **options):
@@ -92,7 +128,9 @@ def pull_downs(repeats, identifiable=0.2):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=200)
-    repeats = parser.parse_args().repeats
+    parser.add_argument("--variants", action="store_true", help="also try the -protein: options")
+    arguments = parser.parse_args()
+    repeats, variants = arguments.repeats, VARIANTS if arguments.variants else {"default": {}}
     count, fdr = pull_downs(repeats).mean(axis=0)
     print(f"Pull-downs: {count:.1f} proteins, real protein FDR {fdr:.2%}")
     print(f"With none present, {(pull_downs(repeats, 0)[:, 0] > 0).mean():.1%} accept any")
@@ -101,7 +139,7 @@ def main():
         found = {}
         for seed in range(repeats):
             search = simulate(density, seed)
-            for variant, options in VARIANTS.items():
+            for variant, options in variants.items():
                 for name, rates in real_rates(*search, **options).items():
                     if variant == "default" or name == "ProtFirst":
                         found.setdefault(f"{name}, {variant}", []).append(rates)

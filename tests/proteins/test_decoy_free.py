@@ -8,14 +8,14 @@ from psmconfidence.proteins.proteins_first import Cuts
 from psmconfidence.proteins.ranking import Evidence, rank_proteins
 
 
-def flag(score, pep, protein, cuts):
+def flag(score, pep, protein, cuts, single=()):
     rows, yes = np.arange(len(score)), np.ones(len(score), bool)
     evidence = Evidence(
         score, ~yes, yes, rows, rows, protein, np.zeros(protein.max() + 1, bool), None
     )
-    return proteins_first_from_peps(
-        evidence, pep, rank_proteins(evidence, Weights(1 - pep, rows)), cuts
-    )
+    ranking = rank_proteins(evidence, Weights(1 - pep, rows))
+    is_single = np.isin(np.arange(len(ranking.strength)), single)
+    return proteins_first_from_peps(evidence, pep, ranking, cuts, is_single)
 
 
 def test_a_worked_case():
@@ -29,6 +29,15 @@ def test_a_worked_case():
     expected = [0, 0.1 / 2, (0.1 + share * 0.2) / 3, np.nan, np.nan, (0.1 + share * 2.6) / 4]
     assert found.flags.q_value == pytest.approx(expected, nan_ok=True)
     assert found.flags.accepted.tolist() == [True] * 3 + [False] * 3
+
+
+def test_a_single_peptide_needs_a_list_that_can_bear_an_outlier():
+    def passing(count):
+        rows = np.arange(count)
+        return flag(-rows * 1.0, np.full(count, 1e-9), rows, Cuts(), [0]).flags.protein_accepted
+
+    assert passing(12).tolist() == [False] + [True] * 11
+    assert passing(16).all()
 
 
 def test_a_list_in_which_nothing_passes():

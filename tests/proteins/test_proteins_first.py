@@ -103,6 +103,32 @@ def test_a_chance_match_does_not_split_isoforms():
     assert by_name(names, result.group) == {"A": -1, "B": 0}
 
 
+def test_a_likely_match_does_not_push_the_present_isoform_out():
+    names, result = flag([(9, "p", "AB"), (8, "q", "AB"), (3, "r", "A"), (5, "s", "B")], Cuts())
+    assert by_name(names, result.group) == {"A": 0, "B": 0}
+    assert [names[protein] for protein in result.protein] == list("AAAB")
+
+
+def test_a_protein_that_bridges_two_others_gets_nothing():
+    psms = [(20, "p", "AH"), (20, "q", "BH"), (7, "r", "A"), (7, "s", "B")]
+    names, result = flag(psms, Cuts(), combined=True)
+    assert by_name(names, result.group) == {"A": 0, "B": 1, "H": -1}
+
+
+def test_the_decoy_of_one_isoform_is_not_picked_off():
+    psms = [(9, "1", "AB"), (8, "2", "b"), (7, "3", "CD"), (6, "4", "cd"), (5, "5", "E")]
+    names, result = flag(psms, Cuts(offset=0, picked=True))
+    q_value = by_name(names, result.protein_q_value)
+    assert (q_value["E"], q_value["c"]) == (pytest.approx(1 / 3), 1)
+
+
+@given(SHARED)
+def test_each_psm_goes_to_a_grouped_protein_that_holds_it(rows):
+    names, result = flag([(s, f"{held}{s % 2}", held) for s, held in rows], Cuts(), combined=True)
+    assert all(names[protein] in row[1] for protein, row in zip(result.protein, rows, strict=True))
+    assert set(result.group[result.protein]) == set(range(result.group.max() + 1))
+
+
 def test_a_homolog_does_not_stand_on_shared_peptides():
     psms = [(9, "shared", "AH"), (8, "own", "A"), (2, "d", "x"), (1, "chance", "H")]
     for exclusive, accepted in ((True, False), (False, True)):

@@ -10,12 +10,11 @@ from psmconfidence.audit.accuracy import WINDOW, Calibration, pep_calibration
 from psmconfidence.audit.false_matches import false_matches, warn_of_contaminants
 from psmconfidence.audit.level import Level
 from psmconfidence.audit.paired import RATIO_TOLERANCE, original_proteins, twin_peptides
+from psmconfidence.audit.protein_groups import leaders
 from psmconfidence.audit.results import read_results
 from psmconfidence.audit.truth import Truth
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.notes import Notes
-from psmconfidence.proteins.merits import CONFIDENT_Q_VALUE
-from psmconfidence.proteins.ranking import indistinguishable
 from psmconfidence.search.decoys import find_decoys
 from psmconfidence.settings import DecoySettings
 from psmconfidence.table.arrays import Bools, Floats, Ints, starts_of_runs
@@ -44,9 +43,8 @@ class Audit:
 
 def audit_files(paths: Sequence[str], truth: Truth, settings: AuditSettings) -> Audit:
     notes = Notes()
-    psms = concatenate(
-        [read_results(path, settings.columns, settings.decoys, notes) for path in paths]
-    )
+    results = [read_results(path, settings.columns, settings.decoys, notes) for path in paths]
+    psms = concatenate([table for table, _ in results])
     files = psms.files
     decoys = find_decoys(psms, settings.decoys, notes, truth.entrapment_string)
     targets = (psms.columns["best"] == 1) & (decoys.label != DECOY)
@@ -63,7 +61,7 @@ def audit_files(paths: Sequence[str], truth: Truth, settings: AuditSettings) -> 
         notes.warn(f"{unnamed} target PSMs name no protein and are left out.")
 
     levels = _peptide_levels(psms, judged, is_false, truth.ratio(of_proteins=False), notes)
-    leader = _leaders(psms, hit, protein)
+    leader = leaders(psms, hit, protein, [group for _, groups in results for group in groups])
     if level := _protein_level(psms, hit, protein, leader, absent, truth.ratio(of_proteins=True)):
         levels["protein"] = level
     levels = {name: level for name, level in levels.items() if len(level.reported)}
@@ -128,18 +126,10 @@ def _peptide_levels(
     return levels
 
 
-def _leaders(psms: Psms, hit: Ints, protein: Ints) -> Ints:
-    """For each protein, the first with the same peptides."""
-    q_value = psms.columns.get("q_value", psms.columns.get("proteinsfirst_q_value"))
-    confident = np.ones(len(hit), bool) if q_value is None else q_value[hit] <= CONFIDENT_Q_VALUE
-    no_decoys = np.zeros(len(psms.accessions), bool)
-    return indistinguishable(psms.peptide[hit], protein, confident, no_decoys)[0]
-
-
 def _protein_level(
     psms: Psms, hit: Ints, protein: Ints, leader: Ints, absent: Bools, ratio: float
 ) -> Level | None:
-    """Proteins with the same peptides count once, and are false if all of them are absent."""
+    """A group counts once, and is false if all of its members are absent."""
     if (stated := psms.protein_columns.get("protein_q_value")) is not None:
         return _merged(-stated[protein], absent[protein], leader[protein], ratio, True)
     if "q_value" not in psms.columns:

@@ -13,6 +13,7 @@ from psmconfidence.formats.registry import read_document
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.tables.psms import read_psm_table
 from psmconfidence.formats.tables.reported_names import RATES, find_column, names_for
+from psmconfidence.formats.written_groups import groups_of_document, groups_of_table
 from psmconfidence.notes import Notes
 from psmconfidence.search.decoys import find_decoys
 from psmconfidence.search.hits import compete
@@ -32,9 +33,10 @@ _BEFORE_MARKUP = b"\xef\xbb\xbf \t\r\n"
 
 def read_results(
     path: str, chosen: Mapping[str, str], settings: DecoySettings, notes: Notes
-) -> Psms:
-    """The columns are named as in RATES, and `best` is 1 for the hits that count.
+) -> tuple[Psms, list[list[str]]]:
+    """The table, and the protein groups if they are ours.
 
+    The columns are named as in RATES, and `best` is 1 for the hits that count.
     The protein column protein_q_value is negated, so that joining files keeps the lowest.
     """
     head = next(Source.open(path).chunks(), b"").lstrip(_BEFORE_MARKUP)
@@ -53,8 +55,10 @@ def read_results(
         )
         document = read_document(path, request)
         psms, assigned = document.psms, assigned_proteins(document)
+        groups = [] if assigned is None else groups_of_document(document)
     else:
         psms, assigned = read_psm_table(path, chosen)
+        groups = [] if assigned is None else groups_of_table(path)
     if not len(psms):
         raise UnsuitableDataError(f"{path}: holds no PSMs")
 
@@ -79,11 +83,12 @@ def read_results(
     best = _best_hits(psms, rates, settings) if is_markup else np.ones(len(psms), bool)
     of_hits = rates.pop("protein_q_value", None)
     protein = listed if of_hits is None else _by_protein(psms, of_hits, best, assigned)
-    return replace(
+    psms = replace(
         psms,
         columns={**rates, "best": best.astype(float)},
         protein_columns={} if protein is None else {"protein_q_value": -protein},
     )
+    return psms, groups
 
 
 def _rates(psms: Psms, chosen: Mapping[str, str], path: str, notes: Notes) -> dict[str, Floats]:

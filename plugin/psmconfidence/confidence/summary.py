@@ -79,6 +79,8 @@ def result_lines(summary: dict[str, Any]) -> list[str]:
             f" {proteins['accepted_psms']} PSMs, {proteins['accepted_proteins']} protein groups"
             + (", estimated without decoys" if proteins["estimate"] == "decoy-free" else "")
         )
+        if single := proteins.get("single_peptide_proteins"):
+            lines.append(f"Groups that rest on one peptide, and are far more often false: {single}")
     lines += [
         f"{row['name']}: agrees on {row['accepted_psms']} accepted PSMs, and is alone in"
         f" {row['accepted_by_no_other']}"

@@ -20,7 +20,8 @@ import numpy as np
 from psmconfidence.table.arrays import Floats
 
 _IN_THE_TAIL, _CAUTION = 30, 2
-_AT_THE_END, _OUTLIERS = 3, 0.15
+_AT_THE_END = 3
+FEWEST_OUTLIERS = 0.15
 # No model of chance is to be believed beyond this.
 SMALLEST_RATE = 1e-10
 
@@ -52,4 +53,4 @@ def expected_false(excess: Floats, of_decoys: Floats) -> Floats:
 def unseen_outliers(excess: Floats, of_decoys: Floats) -> Floats:
     """As unseen_false, but with the outliers."""
     start = np.append(np.zeros(_AT_THE_END + 1), np.sort(of_decoys))[-_AT_THE_END - 1]
-    return expected_false(excess - start, of_decoys - start).clip(_OUTLIERS, 1.0)
+    return expected_false(excess - start, of_decoys - start).clip(FEWEST_OUTLIERS, 1.0)

@@ -7,7 +7,8 @@ Rank the proteins by their best PSM. A false protein above s needs a false PSM o
     protein FDR(s) <= 1.7 F(s) / proteins(s)
 
 That cut lies far out in the tail, where real searches hold 1.7 times the false matches that PEPs
-under 0.001 promise (benchmarks/curve/panel.py).
+under 0.001 promise (benchmarks/curve/panel.py). A list that holds a protein with a single peptide
+also allows for the outliers of fdr/decoy_tail.py, which no PEP foresees.
 
 Below the protein cut c, a false PSM lands on an accepted protein with a chance w, which the
 worst-scoring PSMs show. The true ones among them can only raise w.
@@ -22,6 +23,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from psmconfidence.fdr.decoy_tail import FEWEST_OUTLIERS
 from psmconfidence.fdr.qvalues import QValueCurve, count_from, from_false_counts
 from psmconfidence.proteins.proteins_first import Cuts, ProteinsFirstResult
 from psmconfidence.proteins.ranking import Evidence, Ranking
@@ -43,7 +45,7 @@ class FalseMatches:
         return self._from_here[np.searchsorted(self._scores, thresholds)]
 
     def q_values(self, scores: Floats) -> QValueCurve:
-        """For a list of PSMs, or of proteins by their best PSMs."""
+        """For a list of PSMs."""
         thresholds = np.unique(scores)
         return from_false_counts(thresholds, self(thresholds), count_from(scores, thresholds))
 
@@ -56,12 +58,16 @@ class DecoyFreeResult:
 
 
 def proteins_first_from_peps(
-    evidence: Evidence, pep: Floats, ranking: Ranking, cuts: Cuts
+    evidence: Evidence, pep: Floats, ranking: Ranking, cuts: Cuts, single: Bools
 ) -> DecoyFreeResult:
-    """`evidence` counts no decoy, and `ranking` is by best PSM."""
+    """`evidence` counts no decoy, and `ranking` is by best PSM. `single` is one a group."""
     score, counted, best = evidence.score, evidence.counted, ranking.best_score
     false = FalseMatches(score[counted], pep[counted])
-    group_q_value = np.minimum(_FAR_TAIL * false.q_values(best).at(best), 1.0)
+    levels = np.unique(best)
+    bound = _FAR_TAIL * false(levels)
+    of_all = from_false_counts(levels, bound.clip(min=FEWEST_OUTLIERS), count_from(best, levels))
+    of_others = from_false_counts(levels, bound, count_from(best[~single], levels))
+    group_q_value = np.minimum(of_all.at(best), np.where(single, 1.0, of_others.at(best)))
     protein_q_value = np.append(group_q_value, np.nan)[ranking.group]
     protein_accepted = protein_q_value <= cuts.protein_fdr
     passing = best[group_q_value <= cuts.protein_fdr]

@@ -143,7 +143,7 @@ def flag_with_decoys(
     if settings.protein_count_shared or settings.protein_ranking == "file":
         of_hits = replace(result, protein=ranking.protein)
         checks.check_borrowed(evidence, of_hits, confident, settings, notes)
-    single = single_peptides(family, evidence, ranking, values[fields.Q_VALUE], cuts.psm_fdr)
+    single = single_peptides(family, evidence, ranking, values[fields.Q_VALUE])
     if matches:
         evidence, ranking = matches.spread(evidence, ranking)
     rows = {
@@ -196,10 +196,10 @@ def flag_without_decoys(
     repeats = (likely_psms + 1) / (len(distinct(evidence.peptide[likely])) + 1)
     family, log_odds = families(psms), log_odds_of(values[fields.PEP]) - np.log(repeats)
     ranking = rank_proteins(evidence, weights_of(family, evidence, log_odds))
-    single = single_peptides(family, evidence, ranking, values[fields.Q_VALUE], cuts.psm_fdr)
+    single = single_peptides(family, evidence, ranking, values[fields.Q_VALUE])
     if matches:
         evidence, ranking = matches.spread(evidence, ranking)
-    found = proteins_first_from_peps(evidence, pep, ranking, cuts)
+    found = proteins_first_from_peps(evidence, pep, ranking, cuts, single)
     # A sum of PEPs can underflow, but no protein is certain.
     q_value = np.maximum(found.flags.protein_q_value, SMALLEST_RATE)
     result = replace(found.flags, protein_q_value=q_value)

@@ -69,16 +69,14 @@ def peptide_log_odds(evidence: Evidence) -> Floats:
     return log_odds_of(fit_decoy_pep(best[~is_decoy], best[is_decoy]).at(evidence.score))
 
 
-def single_peptides(
-    family: Ints, evidence: Evidence, ranking: Ranking, q_value: Floats, fdr: float
-) -> Bools:
-    """The groups with fewer than two distinct peptides whose PSMs pass without the protein cut.
+def single_peptides(family: Ints, evidence: Evidence, ranking: Ranking, q_value: Floats) -> Bools:
+    """The groups with fewer than two distinct peptides among their confident PSMs.
 
-    Where the list is too short for any PSM to pass, those with the lowest q-value count.
+    Where the list is too short for any PSM to be confident, those with the lowest q-value count.
     """
     group, count = ranking.hit_group, len(ranking.strength)
     lowest = q_value[evidence.counted].min(initial=1.0)
-    passes = evidence.counted & (q_value <= max(fdr, lowest)) & (group >= 0)
+    passes = evidence.counted & (q_value <= max(CONFIDENT_Q_VALUE, lowest)) & (group >= 0)
     pairs = distinct(family[passes] * count + group[passes])
     return np.bincount(pairs % max(count, 1), minlength=count) < 2
 

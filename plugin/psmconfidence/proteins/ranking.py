@@ -16,8 +16,7 @@ import numpy as np
 
 from psmconfidence.fdr.competition import best_of_each
 from psmconfidence.proteins.grouping import Weights, first_holders, group_proteins
-from psmconfidence.table.arrays import Bools, Floats, Ints, joint_order, starts_of_runs
-from psmconfidence.table.texts import mix
+from psmconfidence.table.arrays import Bools, Floats, Ints, joint_order
 
 
 @dataclass(frozen=True)
@@ -134,22 +133,3 @@ def heaviest_of_each(group: Ints, peptide: Ints, weight: Floats, count: int) -> 
     """For each of `count` groups, the sum over its distinct peptides of their highest weights."""
     pairs, pair = np.unique(peptide.astype(np.int64) * count + group, return_inverse=True)
     return np.bincount(pairs % max(count, 1), best_of_each(pair, weight), count).astype(float)
-
-
-def indistinguishable(
-    peptide: Ints, protein: Ints, confident: Bools, protein_is_decoy: Bools
-) -> tuple[Ints, Ints]:
-    """For each protein: the first with the same peptides, and how many peptides that is.
-
-    A chance match must not choose between isoforms, so a protein with confident peptides is
-    known by those alone. The first three arrays have one entry a link.
-    """
-    count = len(protein_is_decoy)
-    telling = confident | (np.bincount(protein[confident], minlength=count) == 0)[protein]
-    peptide, protein = peptide[telling], protein[telling]
-    pairs = np.sort(peptide.astype(np.int64) * count + protein)
-    peptide, protein = np.divmod(pairs[starts_of_runs(pairs)], count)
-    signature = protein_is_decoy.astype(np.uint64)
-    np.add.at(signature, protein, mix(peptide.astype(np.uint64) + np.uint64(1)))
-    _, first, same = np.unique(signature, return_index=True, return_inverse=True)
-    return first[same], np.bincount(protein, minlength=count)
