@@ -43,7 +43,8 @@ def disguise(psms):
 def judge(psms):
     hidden, decoys, is_decoy = disguise(psms)
     analysis = analyse(hidden, Settings(psm_fdr=RATE, protein_fdr=RATE))
-    result, score = analysis.proteins.result, analysis.proteins.evidence.score
+    result, results = analysis.proteins.result, analysis.results
+    score, is_accepted = results.ranking_score, results.of_hits(results.best.accepted, False)
     groups = len(np.unique(result.group[result.protein_accepted]))
     false_groups = len(np.unique(result.group[result.protein_accepted & decoys.protein_is_decoy]))
 
@@ -51,10 +52,10 @@ def judge(psms):
     if decoys.matched_target is not None:
         mirrors = np.append(result.protein_accepted, False)[decoys.matched_target]
     matched = np.bincount(hidden.link_hit, mirrors[hidden.link_protein], len(psms)) > 0
-    matched &= ~result.accepted & (score >= score[result.accepted].min(initial=np.inf))
-    matched &= analysis.proteins.evidence.counted
-    false_psms = 2 * (result.accepted & is_decoy).sum() + matched.sum()
-    accepted = result.accepted.sum()
+    matched &= ~is_accepted & (score >= score[is_accepted].min(initial=np.inf))
+    matched &= results.of_hits(np.ones(len(results.best.row), bool), False)
+    false_psms = 2 * (is_accepted & is_decoy).sum() + matched.sum()
+    accepted = is_accepted.sum()
 
     passing = analysis.results.values[fields.PEPTIDE_Q_VALUE] <= RATE
     peptides, false_peptides = (len(set(psms.peptide[passing & own])) for own in (True, is_decoy))

@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.proteins.data import flag
 from benchmarks.proteins.simulation import listed_groups, simulate
 from benchmarks.proteins.traits import COMMON, pull_down
 from psmconfidence.confidence.analysis import analyse
 from psmconfidence.proteins import flags
 from psmconfidence.settings import Settings
+from psmconfidence.table.texts import Texts
 from psmconfidence.tools import proteins_first, psm_confidence
 from support import searches
 from support.audits import audit, counts
@@ -53,6 +55,31 @@ def test_decoys_under_few_accessions_count_by_their_peptides(accessions):
 def test_sound_decoys_are_not_taken_for_lumped(density):
     summary = analyse(simulate(density, 0)[0], Settings()).proteins.summary
     assert summary["ranking"] == "combined"
+
+
+def test_replicates_do_not_raise_the_rate_after_the_protein_cut():
+    found = []
+    for seed in range(30):
+        psms, correct = simulate(10, seed, spectra=150, present=12, identifiable=0.4, spread=0.5)
+        again, rows = np.repeat(np.arange(150), 12), np.arange(1800)
+        noise = np.random.default_rng(seed).normal(0, 0.1, 1800)
+        repeated = replace(
+            psms,
+            spectrum_run=psms.spectrum_run[again],
+            spectrum_reference=Texts.of(map(str, rows)),
+            spectrum=rows,
+            sequence=psms.sequence[again],
+            charge=psms.charge[again],
+            label=psms.label[again],
+            columns={"hyperscore": psms.columns["hyperscore"][again] + noise},
+            link_hit=rows,
+            link_protein=psms.link_protein[again],
+        )
+        accepted = correct[again][flag(repeated, protein_fdr=0.2).best.accepted]
+        found.append((len(accepted), (~accepted).sum() / max(len(accepted), 1)))
+    count, rate = np.mean(found, axis=0)
+    assert count > 100
+    assert rate <= 0.0125
 
 
 def test_the_estimate_for_large_searches_comes_in_gradually(monkeypatch):

@@ -34,11 +34,9 @@ def tail_start(decoys: Floats) -> float:
     return float(np.partition(decoys, place)[place])
 
 
-def unseen_false(excess: Floats, of_decoys: Floats, repeats: float = 1.0) -> Floats:
-    """F, but at most 1. `repeats` is how many entries one independent false match makes."""
-    if not (of_decoys > 0).any():
-        return np.ones(len(excess))
-    return (repeats * expected_false(excess, of_decoys)).clip(SMALLEST_RATE, 1.0)
+def unseen_false(excess: Floats, of_decoys: Floats) -> Floats:
+    """F, but at most 1."""
+    return expected_false(excess, of_decoys).clip(SMALLEST_RATE, 1.0)
 
 
 def expected_false(excess: Floats, of_decoys: Floats) -> Floats:

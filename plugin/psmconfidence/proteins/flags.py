@@ -21,7 +21,7 @@ from psmconfidence.proteins.merits import (
 )
 from psmconfidence.proteins.proteins_first import Cuts, ProteinsFirstResult, proteins_first
 from psmconfidence.proteins.ranking import Evidence, Matches, Ranking, rank_proteins
-from psmconfidence.proteins.short_lists import Tails
+from psmconfidence.proteins.short_lists import unseen_proteins
 from psmconfidence.proteins.strategies import strategies
 from psmconfidence.search.decoys import Decoys
 from psmconfidence.settings import ProteinSettings
@@ -61,7 +61,7 @@ def flag_proteins(
     values: fields.Values,
     settings: ProteinSettings,
     notes: Notes,
-    matches: Matches | None = None,
+    matches: Matches,
 ) -> Proteins | None:
     """None, with a warning, when the input cannot support protein flags.
 
@@ -74,7 +74,7 @@ def flag_proteins(
     if obstacle:
         notes.warn(f"ProteinsFirst accepts nothing, and its q-values are 1: {obstacle}.")
         return None
-    flag = flag_with_decoys if use_decoys else flag_without_decoys
+    flag = _with_decoys if use_decoys else _without_decoys
     return flag(psms, evidence, values, settings, notes, matches)
 
 
@@ -94,13 +94,13 @@ def gather_evidence(psms: Psms, decoys: Decoys, score: Floats, counted: Bools) -
     )
 
 
-def flag_with_decoys(
+def _with_decoys(
     psms: Psms,
     evidence: Evidence,
     values: fields.Values,
     settings: ProteinSettings,
     notes: Notes,
-    matches: Matches | None = None,
+    matches: Matches,
 ) -> Proteins:
     """`values` holds the PEP and the q-value of every hit."""
     lumped = checks.decoys_are_lumped(evidence)
@@ -122,8 +122,9 @@ def flag_with_decoys(
             * settings.protein_picked
         )
     offset = settings.decoy_offset
-    size = len(matches.hit) if matches else int(evidence.counted.sum())
-    growth = 0.0 if settings.protein_classic else float(np.interp(size, _GROWTH, (0, 1)))
+    growth = (
+        0.0 if settings.protein_classic else float(np.interp(len(matches.hit), _GROWTH, (0, 1)))
+    )
     picked = settings.protein_picked and paired
     cuts = Cuts(settings.protein_fdr, settings.psm_fdr, offset, picked, growth * paired, lumped)
     family, of_peptides = families(psms), peptide_log_odds(evidence)
@@ -133,19 +134,13 @@ def flag_with_decoys(
     merit, ranked_by = merit_for(psms, evidence, combined, confident, settings, notes)
     weights = weights_of(family, evidence, of_peptides)
     ranking = rank_proteins(evidence, weights, merit, not settings.protein_count_shared)
-    decoy_psms = (
-        matches.score[evidence.is_decoy[matches.hit]]
-        if matches
-        else evidence.score[evidence.counted & evidence.is_decoy]
-    )
-    tails = Tails.of(evidence, ranking, family, decoy_psms, lumped)
-    result = proteins_first(evidence, ranking, cuts, tails, matches)
+    unseen = unseen_proteins(evidence, ranking, family, lumped)
+    result = proteins_first(evidence, ranking, cuts, unseen, matches)
     if settings.protein_count_shared or settings.protein_ranking == "file":
         of_hits = replace(result, protein=ranking.protein)
         checks.check_borrowed(evidence, of_hits, confident, settings, notes)
     single = single_peptides(family, evidence, ranking, values[fields.Q_VALUE])
-    if matches:
-        evidence, ranking = matches.spread(evidence, ranking)
+    evidence, ranking = matches.spread(evidence, ranking)
     rows = {
         name: selection.counts(evidence, ranking)
         for name, selection in strategies(evidence, ranking, result, cuts).items()
@@ -164,13 +159,13 @@ def flag_with_decoys(
     return _described(psms, evidence, ranking, result, single, method, settings, notes)
 
 
-def flag_without_decoys(
+def _without_decoys(
     psms: Psms,
     evidence: Evidence,
     values: fields.Values,
     settings: ProteinSettings,
     notes: Notes,
-    matches: Matches | None = None,
+    matches: Matches,
 ) -> Proteins:
     """The PEPs in `values` count the false matches. Stray decoy hits get no protein."""
     if (
@@ -189,17 +184,15 @@ def flag_without_decoys(
         link_protein=evidence.link_protein[links],
     )
     cuts = Cuts(settings.protein_fdr, settings.psm_fdr)
-    pep = matches.pep if matches else values[fields.PEP]
     # True peptides recur and false ones scatter, so a peptide's odds are below its best PSM's.
     likely = evidence.counted & (values[fields.PEP] < 0.5)
-    likely_psms = np.count_nonzero(likely[matches.hit] & (pep < 0.5) if matches else likely)
+    likely_psms = np.count_nonzero(likely[matches.hit] & (matches.pep < 0.5))
     repeats = (likely_psms + 1) / (len(distinct(evidence.peptide[likely])) + 1)
     family, log_odds = families(psms), log_odds_of(values[fields.PEP]) - np.log(repeats)
     ranking = rank_proteins(evidence, weights_of(family, evidence, log_odds))
     single = single_peptides(family, evidence, ranking, values[fields.Q_VALUE])
-    if matches:
-        evidence, ranking = matches.spread(evidence, ranking)
-    found = proteins_first_from_peps(evidence, pep, ranking, cuts, single)
+    evidence, ranking = matches.spread(evidence, ranking)
+    found = proteins_first_from_peps(evidence, matches.pep, ranking, cuts, single)
     # A sum of PEPs can underflow, but no protein is certain.
     q_value = np.maximum(found.flags.protein_q_value, SMALLEST_RATE)
     result = replace(found.flags, protein_q_value=q_value)

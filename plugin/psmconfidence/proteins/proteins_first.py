@@ -10,7 +10,8 @@ From Bern and Kil 2011, J Proteome Res 10:5296, section 2.1. After the search (s
 
 Both ratios are (D + offset) / T. The paper's offset is 0; a cut chosen by that ratio lets in
 about one false entry too many, which matters in a list of a few hundred proteins. Far above
-the decoys our offset falls from 1 toward 0, as short_lists.py describes.
+the decoys our offset falls from 1 toward 0, as short_lists.py describes. That of the PSMs counts
+all PSMs of a false peptide, as in fdr/recurrence.py.
 
 A decoy also has chance matches when its target is present, and then stands for no false protein.
 A pair's loser is the one that its counterpart outranks (Savitski 2015, Mol Cell Proteomics
@@ -25,9 +26,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from psmconfidence.fdr.competition import best_of_each
+from psmconfidence.fdr.decoy_tail import SMALLEST_RATE, expected_false
 from psmconfidence.fdr.qvalues import Offset, count_from, decoy_q_values, from_false_counts
+from psmconfidence.fdr.recurrence import Recurrence
 from psmconfidence.proteins.ranking import Evidence, Matches, Ranking
-from psmconfidence.proteins.short_lists import Tails
 from psmconfidence.table.arrays import Bools, Floats, Ints
 
 
@@ -58,12 +60,14 @@ def proteins_first(
     evidence: Evidence,
     ranking: Ranking,
     cuts: Cuts,
-    tails: Tails | None = None,
+    unseen: Floats | None = None,
     matches: Matches | None = None,
 ) -> ProteinsFirstResult:
-    """Steps 4 to 6. With `matches`, the result has one entry for each of them, not for each hit."""
-    psm_offset: Offset = tails.psm_offset if tails and cuts.offset else cuts.offset
-    protein_q_value = np.append(_group_q_values(evidence, ranking, cuts, tails), np.nan)[
+    """Steps 4 to 6. With `matches`, the result has one entry for each of them, not for each hit.
+
+    `unseen` holds the offsets of short_lists.py. Without it, both offsets are constant.
+    """
+    protein_q_value = np.append(_group_q_values(evidence, ranking, cuts, unseen), np.nan)[
         ranking.group
     ]
     protein_accepted = protein_q_value <= cuts.protein_fdr
@@ -74,6 +78,11 @@ def proteins_first(
     score, is_target = evidence.score, evidence.counted & ~evidence.is_decoy
     is_listed_decoy = (listings > 0) & evidence.counted & evidence.is_decoy
     decoys = np.repeat(score[is_listed_decoy], listings[is_listed_decoy])
+    psm_offset: Offset = (
+        cuts.offset
+        if unseen is None or not cuts.offset
+        else _unseen_psms(evidence, is_listed_decoy)
+    )
     curve = decoy_q_values(score[is_target & (listings > 0)], decoys, psm_offset)
     q_value = np.full(len(score), np.nan)
     q_value[listings > 0] = curve.at(score[listings > 0])
@@ -89,8 +98,22 @@ def proteins_first(
     )
 
 
+def _unseen_psms(evidence: Evidence, is_listed_decoy: Bools) -> Offset:
+    """More than one PSM is added only as far as a false peptide may hit an accepted protein."""
+    decoys = evidence.counted & evidence.is_decoy
+    tail = Recurrence.of(evidence.score[decoys], evidence.peptide[decoys])
+    listed = (is_listed_decoy.sum() + 1) / (decoys.sum() + 1)
+
+    def offset(scores: Floats) -> Floats:
+        peptides = expected_false(scores - tail.start, tail.excess)
+        anywhere = (tail.psms * peptides).clip(SMALLEST_RATE, 1)
+        return np.maximum(anywhere, tail.psms * (listed * peptides).clip(max=1))
+
+    return offset
+
+
 def _group_q_values(
-    evidence: Evidence, ranking: Ranking, cuts: Cuts, tails: Tails | None
+    evidence: Evidence, ranking: Ranking, cuts: Cuts, unseen: Floats | None
 ) -> Floats:
     strength, is_decoy, lost = ranking.strength, ranking.is_decoy, _losers(evidence, ranking)
     kept = ~(lost & cuts.picked)
@@ -105,7 +128,8 @@ def _group_q_values(
         decoys = evidence.counted & evidence.is_decoy
         best = best_of_each(evidence.peptide[decoys], evidence.score[decoys])
         false = count_from(best[best > -np.inf], thresholds).astype(float)
-    false += tails.protein_offset(thresholds) if tails and cuts.offset else cuts.offset
+    last = np.searchsorted(-strength, -thresholds, "right") - 1
+    false += cuts.offset if unseen is None or not cuts.offset else unseen[last]
     return np.where(kept, from_false_counts(thresholds, false, count(~is_decoy)).at(strength), 1.0)
 
 

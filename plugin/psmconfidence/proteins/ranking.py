@@ -57,7 +57,7 @@ class Ranking:
 
 @dataclass(frozen=True)
 class Matches:
-    """The PSMs of a cohort, whose evidence holds only the best PSM of each peptide.
+    """The PSMs. The evidence of a cohort holds only the best PSM of each peptide.
 
     The ranking needs no more, and the PSMs then need no links of their own.
     """
@@ -73,7 +73,7 @@ class Matches:
             score=self.score,
             is_decoy=evidence.is_decoy[self.hit],
             counted=evidence.counted[self.hit],
-            peptide=self.hit,
+            peptide=evidence.peptide.astype(np.int32)[self.hit],
             link_hit=self.hit[:0],
             link_protein=self.hit[:0],
         )

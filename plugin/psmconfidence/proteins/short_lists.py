@@ -1,4 +1,4 @@
-"""The offsets of both cuts, by the tail of fdr/decoy_tail.py.
+"""The offset of the protein cut, by the tail of fdr/decoy_tail.py.
 
 A protein's excess is the sum, over its distinct peptides, of how far each exceeds the threshold
 of the decoy peptides' tail. Whatever the ranking, the false proteins of a list all have at least
@@ -13,8 +13,6 @@ excess. With c the chance that two false peptides fall on one protein, that make
 false proteins, where F is the decoy peptides' tail. A list takes the largest of these numbers.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from psmconfidence.fdr.competition import best_of_each
@@ -23,46 +21,24 @@ from psmconfidence.proteins.ranking import Evidence, Ranking, heaviest_of_each
 from psmconfidence.table.arrays import Floats, Ints, distinct
 
 
-@dataclass(frozen=True)
-class Tails:
-    start: float
-    of_decoy_peptides: Floats  # their excess
-    psms_a_peptide: float  # among those
-    false_with_groups: Floats  # one entry a group: the offset of a list that ends with it
-    ranking: Ranking
+def unseen_proteins(
+    evidence: Evidence, ranking: Ranking, family: Ints, by_peptide: bool = False
+) -> Floats:
+    """For each group, the offset of a list that ends with it. `family` has one entry a hit."""
+    score, decoys = evidence.score, evidence.counted & evidence.is_decoy
+    best = best_of_each(evidence.peptide[decoys], score[decoys])
+    start = tail_start(best[best > -np.inf])
+    of_decoys = best[best > start] - start
 
-    @staticmethod
-    def of(
-        evidence: Evidence,
-        ranking: Ranking,
-        family: Ints,
-        decoy_psms: Floats,
-        by_peptide: bool = False,
-    ) -> "Tails":
-        """`family` has one entry a hit of the evidence, and `decoy_psms` all decoys' scores."""
-        score, decoys = evidence.score, evidence.counted & evidence.is_decoy
-        best = best_of_each(evidence.peptide[decoys], score[decoys])
-        start = tail_start(best[best > -np.inf])
-        of_decoys = best[best > start] - start
-        repeats = np.count_nonzero(decoy_psms > start) / max(len(of_decoys), 1)
-
-        count, group = len(ranking.strength), ranking.hit_group
-        rows = np.flatnonzero(evidence.counted & (score > start) & (group >= 0))
-        excess = heaviest_of_each(group[rows], family[rows], score[rows] - start, count)
-        top = np.zeros(count)
-        np.maximum.at(top, group[rows], score[rows] - start)
-        false = unseen_false(excess, of_decoys if by_peptide else excess[ranking.is_decoy])
-        meets = _meeting_chance(evidence, group) * expected_false(excess - top, of_decoys)
-        outliers = unseen_outliers(top, of_decoys) * np.where(excess > top, meets.clip(max=1), 1)
-        false = np.where(ranking.is_decoy, 0, np.maximum(false, outliers))
-        return Tails(start, of_decoys, repeats, np.maximum.accumulate(false), ranking)
-
-    def protein_offset(self, strengths: Floats) -> Floats:
-        last = np.searchsorted(-self.ranking.strength, -strengths, "right") - 1
-        return self.false_with_groups[last]
-
-    def psm_offset(self, scores: Floats) -> Floats:
-        return unseen_false(scores - self.start, self.of_decoy_peptides, self.psms_a_peptide)
+    count, group = len(ranking.strength), ranking.hit_group
+    rows = np.flatnonzero(evidence.counted & (score > start) & (group >= 0))
+    excess = heaviest_of_each(group[rows], family[rows], score[rows] - start, count)
+    top = np.zeros(count)
+    np.maximum.at(top, group[rows], score[rows] - start)
+    false = unseen_false(excess, of_decoys if by_peptide else excess[ranking.is_decoy])
+    meets = _meeting_chance(evidence, group) * expected_false(excess - top, of_decoys)
+    outliers = unseen_outliers(top, of_decoys) * np.where(excess > top, meets.clip(max=1), 1)
+    return np.maximum.accumulate(np.where(ranking.is_decoy, 0, np.maximum(false, outliers)))
 
 
 def _meeting_chance(evidence: Evidence, group: Ints) -> float:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.fdr.qvalues import decoy_q_values
+from psmconfidence.fdr.recurrence import psm_q_values
 from psmconfidence.proteins.proteins_first import Cuts, ProteinsFirstResult
 from psmconfidence.proteins.ranking import Evidence, Ranking
 from psmconfidence.table.arrays import Bools, Ints
@@ -41,7 +41,7 @@ def strategies(
     evidence: Evidence, ranking: Ranking, result: ProteinsFirstResult, cuts: Cuts
 ) -> dict[str, Selection]:
     score, counted, is_decoy = evidence.score, evidence.counted, evidence.is_decoy
-    curve = decoy_q_values(score[counted & ~is_decoy], score[counted & is_decoy], cuts.offset)
+    curve = psm_q_values(score[counted], is_decoy[counted], evidence.peptide[counted], cuts.offset)
     cutoff = curve.thresholds[curve.q_values <= cuts.psm_fdr].min(initial=np.inf)
     passing = counted & (score >= cutoff)
 
