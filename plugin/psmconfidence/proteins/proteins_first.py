@@ -105,7 +105,7 @@ def _unseen_psms(evidence: Evidence, is_listed_decoy: Bools) -> Offset:
     listed = (is_listed_decoy.sum() + 1) / (decoys.sum() + 1)
 
     def offset(scores: Floats) -> Floats:
-        peptides = expected_false(scores - tail.start, tail.excess)
+        peptides = expected_false(scores - tail.start, tail.best - tail.start)
         anywhere = (tail.psms * peptides).clip(SMALLEST_RATE, 1)
         return np.maximum(anywhere, tail.psms * (listed * peptides).clip(max=1))
 
