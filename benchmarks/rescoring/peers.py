@@ -82,7 +82,8 @@ def accepted(search: Search, score: np.ndarray) -> int:
     if np.isnan(score).all():
         return 0
     winner = winners(search, score)
-    found = by_competition(score, search.is_decoy, winner, SETTINGS.decoy_offset)
+    peptide = search.psms.peptide[search.rows]
+    found = by_competition(score, search.is_decoy, winner, SETTINGS.decoy_offset, peptide)
     return int((winner & ~search.is_decoy & (found.q_value <= SETTINGS.psm_fdr)).sum())
 
 

@@ -55,6 +55,9 @@ class MethodSettings(RateSettings):
     decoy_separate: str = "competition"
     spectra: SpectraFiles = SpectraFiles()
     threads: int = 1
+    in_model: str = ""
+    # A method that takes long tells its stage, and what share of its work is done.
+    progress: Callable[[str, float], None] = field(default=lambda *_: None, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

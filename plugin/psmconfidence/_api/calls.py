@@ -106,6 +106,8 @@ def annotate_files(
     out_mztab: Path | None = None,
     out_dir: Path | None = None,
     out_export: Path | None = None,
+    in_model: Path | None = None,
+    out_model: Path | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Do what PSMConfidence does. Without `outputs`, no annotated file is written."""
@@ -124,6 +126,8 @@ def annotate_files(
             out_mztab=out_mztab,
             out_dir=out_dir,
             out_export=out_export,
+            in_model=in_model,
+            out_model=out_model,
         )
         if not checked["in"]:
             raise MissingParameterError("inputs names no file")

@@ -1,5 +1,6 @@
 """Which score orders the PSMs of a file that some tool has already scored."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,10 +16,16 @@ from psmconfidence.table.arrays import Floats, joint_order
 from psmconfidence.table.psms import Psms
 from psmconfidence.table.scores import ScoreType
 
-# A search score means the same in every file. A learnt one does not, and of an error rate, which
-# was fitted to the file's labels, only the order is used.
+# A search score means the same in every file, and a learnt one only in the files of one model. Of
+# an error rate, which was fitted to the file's labels, only the order is used.
 SEARCH, LEARNT = "search", "learnt"
-_LEARNT_SCORES = ("percolator:score", "Sage:discriminant score", "PeptideShaker PSM score")
+_RANKING = ScoreType(fields.RANKING_SCORE.name, "score", True)
+_LEARNT_SCORES = (
+    "percolator:score",
+    "Sage:discriminant score",
+    "PeptideShaker PSM score",
+    _RANKING.name,
+)
 _PEP = ScoreType("PEP", "error rate", False)
 _ENOUGH_COVERAGE = 0.99
 _INFERRED = "Posterior Probability"  # what Epifany leaves as the main score
@@ -29,6 +36,7 @@ class Scale:
     name: str
     kind: str
     only_order: bool = False
+    model: str = ""  # the id of the model of -method rescore whose score it is
 
 
 Scored = list[tuple[Scale, ScoreGroup]]
@@ -36,7 +44,12 @@ Scored = list[tuple[Scale, ScoreGroup]]
 
 def request_for(settings: ScoreSettings) -> Request:
     """Unless the user names a score, which may be one of ours, files are seen as they were."""
-    return Request(wanted_columns(settings), original=not _is_chosen(settings))
+    return Request(score_columns(settings), original=not _is_chosen(settings))
+
+
+def score_columns(settings: ScoreSettings) -> Callable[[str], bool]:
+    is_score = wanted_columns(settings)
+    return lambda name: name == _RANKING.name or is_score(name)
 
 
 def recorded_score(psms: Psms) -> ScoreSettings:
@@ -50,6 +63,8 @@ def recorded_score(psms: Psms) -> ScoreSettings:
 def file_scores(psms: Psms, settings: ScoreSettings, notes: Notes) -> Scored:
     if _is_chosen(settings):
         return _scaled(score_groups(psms, settings, notes), notes, bool(settings.score))
+    if by_model := _by_model(psms):
+        return [by_model]
     own = psms.columns.get(fields.OWN_PEP)
     if own is not None and not np.isnan(own).all():
         try:
@@ -92,6 +107,15 @@ def _scaled(groups: list[ScoreGroup], notes: Notes, is_confirmed: bool) -> Score
 def _scale_of(score: ScoreType) -> Scale:
     is_learnt = score.is_derived or score.name in _LEARNT_SCORES
     return Scale(score.name, LEARNT if is_learnt else SEARCH, score.is_derived)
+
+
+def _by_model(psms: Psms) -> tuple[Scale, ScoreGroup] | None:
+    model, *others = {run.findings.get("model", "") for run in psms.runs}
+    score = psms.columns.get(_RANKING.name)
+    if not model or others or score is None:
+        return None
+    group = ScoreGroup(_RANKING, np.arange(len(psms)), score, score)
+    return Scale(_RANKING.name, LEARNT, model=model), group
 
 
 def _stated_pep(psms: Psms) -> ScoreGroup | None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from psmconfidence.cohort.evidence import Extraction, FileEvidence, extract
-from psmconfidence.cohort.file_score import recorded_score, request_for
+from psmconfidence.cohort.file_score import recorded_score, request_for, score_columns
 from psmconfidence.cohort.gather import Experiment, gather
 from psmconfidence.cohort.pool import pool
 from psmconfidence.cohort.share import Share, cut_at, results_of, shares
@@ -23,7 +23,6 @@ from psmconfidence.formats.xml.wellformed import Checks
 from psmconfidence.lists.files import Files, annotation_for, stop_on_doubt, write_hits, write_lists
 from psmconfidence.lists.multiqc import multiqc_table
 from psmconfidence.notes import Notes
-from psmconfidence.search.scoring import wanted_columns
 from psmconfidence.settings import Settings
 
 _TOOL = "ProteinsFirst"
@@ -141,7 +140,7 @@ def _extract(
         # Only now is it known that PSMConfidence modelled a score which had to be named.
         if request.original and recorded.score and not request.column(recorded.score):
             documents[number] = read_document(
-                path, replace(request, column=wanted_columns(recorded))
+                path, replace(request, column=score_columns(recorded))
             )
     pairs = zip(job.files.inputs, documents, strict=True)
     return documents, [extract(path, document.psms, settings) for path, document in pairs]

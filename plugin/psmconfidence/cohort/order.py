@@ -1,8 +1,8 @@
 """One score for the PSMs of all files, in which no PSM's own label has a say.
 
-Where all files share a search score, it is that score. Otherwise each search score over all of its
-files, and each learnt score within its file, is turned into the log odds of being correct by a fit
-that has not seen the PSM's peptide.
+Where all files share a search score, or were scored by one model, it is that score. Otherwise each
+such score over all of its files, and any other learnt score within its file, is turned into the log
+odds of being correct by a fit that has not seen the PSM's peptide.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ _TIE_BREAK = 1e-6
 
 def unit_key(scale: Scale, file_number: int) -> tuple[Scale, int]:
     """Equal for PSMs whose scores can be compared."""
-    return scale, -1 if scale.kind == SEARCH else file_number
+    return scale, -1 if scale.kind == SEARCH or scale.model else file_number
 
 
 def common_score(

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from psmconfidence.confidence.analysis import Analysis, analyse
+from psmconfidence.confidence.models import model_used, record_model, with_saved_model
 from psmconfidence.confidence.request import request_for
 from psmconfidence.confidence.spectra import (
     completed,
@@ -25,6 +27,7 @@ from psmconfidence.table import fields
 from psmconfidence.table.psms import concatenate
 
 _TOOL = "PSMConfidence"
+_ESTIMATING = 0.2  # of the progress bar
 _MAIN_SCORES = {
     "q-value": fields.Q_VALUE,
     "pep": fields.PEP,
@@ -39,7 +42,8 @@ def run_job(
 ) -> tuple[Analysis, dict[str, Any]]:
     """`record` holds the parameters to note in the outputs."""
     with files.staged() as outputs, Checks(settings.threads) as checks:
-        settings = with_spectra(settings, files.spectra, progress)
+        settings = with_spectra(with_saved_model(settings), files.spectra, progress)
+        settings = replace(settings, progress=partial(_while_estimating, progress))
         request = replace(files.request(request_for(settings)), checks=checks)
         request = with_scan_numbers(request) if files.spectra else request
         documents = read_documents([*files.inputs, *files.decoy_inputs], request, progress)
@@ -49,6 +53,7 @@ def run_job(
         analysis = _analyse(documents, len(files.inputs), settings)
         if files.spectra:
             warn_of_lacking_spectra(analysis.psms, settings, analysis.notes)
+        record_model(analysis, files.model, outputs)
         results, annotation = analysis.results, annotation_from(analysis, record)
         own = documents[: len(files.inputs)]
         write_hits(files, own, results, annotation, settings, outputs, progress, analysis.notes)
@@ -68,6 +73,10 @@ def run_job(
     return analysis, summary
 
 
+def _while_estimating(progress: Progress, step: str, share: float) -> None:
+    progress(step, READ_UNTIL + _ESTIMATING * share)
+
+
 def annotation_from(analysis: Analysis, record: Mapping[str, str]) -> Annotation:
     settings, largest = analysis.settings, analysis.fits[0]
     annotation = annotation_for(_TOOL, analysis.results, settings, record, analysis.notes)
@@ -78,6 +87,8 @@ def annotation_from(analysis: Analysis, record: Mapping[str, str]) -> Annotation
         "separate_search": str(largest.search.separate).lower(),
         **{name: record.get(name, "") for name in _REPEATED_OPTIONS},
     }
+    if (file := model_used(analysis)).model:
+        findings["model"] = file.id  # ProteinsFirst pools the scores of one model as they are
     main_score = _MAIN_SCORES.get(settings.score_type)
     return replace(
         annotation, main_score=main_score or "original", threads=settings.threads, findings=findings

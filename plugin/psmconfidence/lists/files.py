@@ -38,6 +38,7 @@ class Files:
     summary: str = ""
     report: str = ""
     multiqc: str = ""
+    model: str = ""
     needs_details: bool = False  # times and masses, for a table that is no file
 
     def __post_init__(self) -> None:
@@ -60,7 +61,7 @@ class Files:
     @contextmanager
     def staged(self, *more: str) -> Iterator[Outputs]:
         """Fails before the work if an output cannot be written."""
-        tables = (self.tsv, self.peptides, self.proteins, self.mztab, self.export)
+        tables = (self.tsv, self.peptides, self.proteins, self.mztab, self.export, self.model)
         with _made(self.folder), Outputs() as outputs:
             for path in self.outputs:
                 stage_document(path, outputs)

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from psmconfidence.errors import UnsuitableDataError
+from psmconfidence.formats.model_file import ModelFile
 from psmconfidence.methods.advice import advice_for
 from psmconfidence.methods.curve.step import Curve, fit_search
 from psmconfidence.notes import Notes
@@ -52,6 +53,7 @@ class Estimates:
     parameters: dict[str, Any] = field(default_factory=dict)  # for the summary and the report
     times: Times | None = None
     weighs_charge_and_length: bool = False  # in the decoy-free PEPs
+    model: ModelFile | None = None  # whose scores these are, or why none was learnt
 
     def winners(self, search: Search) -> Bools:
         """One hit a spectrum at most, across both halves of a separate search."""

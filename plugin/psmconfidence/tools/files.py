@@ -62,6 +62,7 @@ def files_from(tool: Tool, options: Options) -> Files:
         summary=options["out_summary"],
         report=options["out_report"],
         multiqc=options["out_multiqc"],
+        model=options.get("out_model", ""),
     )
 
 

@@ -56,6 +56,14 @@ inputs:
       mgf)'
     inputBinding:
       prefix: -in_spectra
+  in_model:
+    type:
+    - 'null'
+    - File
+    doc: 'Score with this model from -out_model, and learn none. It implies -method rescore. (formats:
+      json)'
+    inputBinding:
+      prefix: -in_model
   out_tsv:
     type:
     - 'null'
@@ -122,6 +130,15 @@ inputs:
     inputBinding:
       prefix: -set
       valueFrom: out_export=$(self)
+  out_model:
+    type:
+    - 'null'
+    - string
+    doc: 'The model of -method rescore, for -in_model. If none was learnt, the file says why. (formats:
+      json)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_model=$(self)
   method:
     type:
     - 'null'
@@ -471,3 +488,10 @@ outputs:
     doc: A table for the next program, in the format that -export:format names.
     outputBinding:
       glob: $(patterns(inputs.out_export))
+  out_model_file:
+    type:
+    - 'null'
+    - File
+    doc: The model of -method rescore, for -in_model. If none was learnt, the file says why.
+    outputBinding:
+      glob: $(patterns(inputs.out_model))

@@ -1,29 +1,43 @@
 """What a search says of each hit's spectrum: its number, its time and its precursor."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from psmconfidence.table.arrays import Floats, Ints
 from psmconfidence.table.psms import Psms
+from psmconfidence.table.texts import Texts
 
 SCAN_NUMBER = "MS:1001115"
 SECONDS = "retention time (s)"
 # The second form is the title that most converters write: run.first.last.charge.
 _SCAN = re.compile(r"\b(?:scan|scanId|spectrum|cycle)=(\d{1,12})\b|\.(\d{1,12})\.\d+\.\d{0,2}\b")
 _INDEX = re.compile(r"(?:^|\b(?:index|query)=)(\d{1,12})\b")
+_MOST_DIGITS = 12
 _PROTON = 1.007276467
 
 
-def _numbers(pattern: re.Pattern[str], texts: Sequence[str]) -> Floats:
-    found = map(pattern.search, texts)
+def _numbers(found: Iterable[re.Match[str] | None]) -> Floats:
     return np.array([float(match[match.lastindex or 0]) if match else np.nan for match in found])
 
 
 def _in_references(pattern: re.Pattern[str], psms: Psms, rows: Ints) -> Floats:
-    references, which = psms.spectrum_reference[psms.spectrum[rows]].distinct()
-    return _numbers(pattern, references)[which]
+    """Most references differ only in a closing number, and are matched once with zeros for it."""
+    texts = psms.spectrum_reference[psms.spectrum[rows]].compact()
+    data, closing = texts.data.copy(), np.zeros(len(rows))
+    ending = np.arange(len(rows))
+    for place in range(_MOST_DIGITS):
+        ending = ending[texts.lengths[ending] > place]
+        at = texts.starts[ending] + texts.lengths[ending] - 1 - place
+        digit = data[at] - np.uint8(ord("0"))
+        ending, at = ending[digit < 10], at[digit < 10]
+        closing[ending] += digit[digit < 10] * np.float64(10**place)
+        data[at] = ord("0")
+    references, which = Texts(data, texts.starts, texts.lengths).distinct()
+    matches = list(map(pattern.search, references))
+    closes = [bool(own and own.end(own.lastindex or 0) == len(own.string)) for own in matches]
+    return np.where(np.array(closes, bool)[which], closing, _numbers(matches)[which])
 
 
 def scan_numbers(psms: Psms, rows: Ints) -> Floats:
@@ -52,7 +66,7 @@ def times(psms: Psms, rows: Ints) -> tuple[Floats, str]:
 
 
 def own_scan_numbers(native_ids: Sequence[str]) -> Floats:
-    return _numbers(_SCAN, native_ids)
+    return _numbers(map(_SCAN.search, native_ids))
 
 
 def indices(psms: Psms, rows: Ints) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.methods.curve.step import fit_search
 from psmconfidence.search.hits import Search
-from psmconfidence.table.arrays import Ints, Keys
+from psmconfidence.table.arrays import Bools, Ints, Keys
 from psmconfidence.table.texts import combine
 
 _RATE = 0.02  # the models shrug off this many false matches
@@ -25,8 +25,10 @@ def confident_hits(search: Search) -> Ints:
         passing = fit_search(blind, "auto", 0, _RATE).values.q_value <= _RATE
     except UnsuitableDataError:
         passing = np.zeros(len(search.rows), bool)
+    if passing.any():
+        return best_first(search, np.flatnonzero(search.winner & passing))
     rows = best_first(search, np.flatnonzero(search.winner))
-    return rows[passing[rows]] if passing.any() else rows[: int(_WITHOUT_A_CURVE * len(rows))]
+    return rows[: int(_WITHOUT_A_CURVE * len(rows))]
 
 
 def best_first(search: Search, rows: Ints) -> Ints:
@@ -34,6 +36,12 @@ def best_first(search: Search, rows: Ints) -> Ints:
     psms, own = search.psms, search.rows[rows]
     content = combine(psms.peptide_key[own], psms.reference_key[psms.spectrum[own]])
     return rows[np.lexsort((search.tie_break[rows], content, -search.score[rows]))]
+
+
+def sample_of(key: Keys, chosen: Bools, most: int) -> Ints:
+    """About `most` of the chosen rows at most, by their hashed keys and so in no file's order."""
+    limit = np.uint64(2**32 * most // max(int(chosen.sum()), 1))
+    return np.flatnonzero(chosen & (key >> np.uint64(32) < limit))
 
 
 def first_of_each(rows: Ints, key: Keys) -> Ints:

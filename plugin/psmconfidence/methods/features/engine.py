@@ -1,6 +1,7 @@
 """The numbers that the search engine wrote on each hit."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -14,7 +15,7 @@ from psmconfidence.table.scores import ScoreType, known_score, plain_name
 
 _ACCESSION = re.compile(r"MS:\d{7}")
 _TERM = re.compile(r"\nid: (MS:\d{7})\nname: (.*)")
-_LARGEST = 1e100
+_SMALLEST, _LARGEST = 1e-300, 1e100
 # Values that span more than this factor, such as ion currents, are modelled as logarithms.
 _WIDE_RANGE = 100.0
 
@@ -24,6 +25,7 @@ class EngineColumn:
     name: str
     values: Floats  # a known score is turned so that higher is better
     score_type: ScoreType | None
+    floor: float | None = None  # of values that are modelled as logarithms
 
 
 def is_engine_score(kind: ScoreType) -> bool:
@@ -33,8 +35,13 @@ def is_engine_score(kind: ScoreType) -> bool:
     return not is_leaky_name(_term_name(kind.name) or kind.name)
 
 
-def engine_columns(psms: Psms, rows: Ints) -> list[EngineColumn]:
-    """In order of name, without those whose name says that they know the label."""
+def engine_columns(
+    psms: Psms, rows: Ints, floors: Mapping[str, float] | None = None
+) -> list[EngineColumn]:
+    """In order of name, without those whose name says that they know the label.
+
+    With the `floors` of a saved model, just the columns that it names become logarithms.
+    """
     engine = min(psms.runs[run].engine for run in np.flatnonzero(np.bincount(psms.run[rows])))
     columns = []
     for key in sorted(psms.columns):
@@ -47,7 +54,10 @@ def engine_columns(psms: Psms, rows: Ints) -> list[EngineColumn]:
         unnamed = not kind and _ACCESSION.fullmatch(name)
         leaky = not is_engine_score(kind) if kind else is_leaky_name(name) or is_leaky_name(stated)
         if not (np.isnan(values).all() or unnamed or leaky):
-            columns.append(EngineColumn(name, _on_model_scale(values, kind), kind))
+            floor = _floor(values, kind) if floors is None else floors.get(name)
+            if floor is not None:
+                values = np.log10(np.maximum(values, floor)) * (-1 if kind else 1)
+            columns.append(EngineColumn(name, values, kind, floor))
     return columns
 
 
@@ -63,17 +73,17 @@ def engine_delta(columns: list[EngineColumn]) -> Floats | None:
     return None
 
 
-def _on_model_scale(values: Floats, kind: ScoreType | None) -> Floats:
-    known = values[~np.isnan(values)]
-    positive = known[known > 0]
-    if not len(positive) or (known < 0).any():
-        return values
-    logarithm = np.log10(np.maximum(values, positive.min() / 10))
+def _floor(values: Floats, kind: ScoreType | None) -> float | None:
+    """What stands for 0 if the values are better modelled as logarithms."""
+    positive = values[values > 0]
+    if not len(positive) or (values < 0).any():
+        return None
+    floor = max(float(positive.min()) / 10, _SMALLEST)
     if kind:
-        return -logarithm if kind.is_logged else values
+        return floor if kind.is_logged else None
     low, high = np.quantile(positive, [0.05, 0.95])
     # Shares and differences also come close to zero, but nothing happens there.
-    return logarithm if high > _WIDE_RANGE * low and (high > 10 or low < 1e-5) else values
+    return floor if high > _WIDE_RANGE * low and (high > 10 or low < 1e-5) else None
 
 
 def _term_name(key: str) -> str:

@@ -7,11 +7,13 @@ With few peptides, stage 1 leans on the retention coefficients of Guo et al. 198
 359:499, pH 2). Stage 2 bends the gradient and adds what residues do together.
 """
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.table.arrays import Bools, Floats, Ints, offsets_of, ranges
+from psmconfidence.methods.threads import in_threads
+from psmconfidence.table.arrays import Bools, Floats, Keys, offsets_of
 from psmconfidence.table.peptidoforms.model import Peptidoforms
 
 _GUO = {
@@ -33,10 +35,10 @@ _REWEIGHTINGS = 5
 _WILD = 2.5  # median residuals, at which a time counts half
 
 
-def described(peptides: Peptidoforms, chosen: Ints, kinds: Ints) -> Floats:
-    """One row for each of the distinct `chosen` peptides, counting the modifications `kinds`."""
-    lengths, count = peptides.plain.lengths[chosen].astype(np.int64), len(chosen)
-    residue = _NUMBER[peptides.plain.data[ranges(peptides.plain.starts[chosen], lengths)]]
+def described(peptides: Peptidoforms, kinds: Sequence[str]) -> Floats:
+    """x: one row for each peptide, counting the modifications `kinds`."""
+    lengths, count = peptides.plain.lengths.astype(np.int64), len(peptides)
+    residue = _NUMBER[peptides.letters]
     owner, retention = np.repeat(np.arange(count), lengths), _RETENTION[residue]
     from_start = np.arange(len(owner)) - offsets_of(lengths)[owner]
     sides = (from_start, lengths[owner] - 1 - from_start)
@@ -53,7 +55,7 @@ def described(peptides: Peptidoforms, chosen: Ints, kinds: Ints) -> Floats:
         [
             by_residue(np.ones(len(owner))),
             *(_TERMINUS * by_residue(0.5**side) for side in sides),
-            _MODIFICATION * _modification_counts(peptides, chosen, kinds),
+            _MODIFICATION * _modification_counts(peptides, kinds),
             _PRIOR * retained(1.0),
             _PRIOR * size,
             retained(1.0) * size,
@@ -64,46 +66,68 @@ def described(peptides: Peptidoforms, chosen: Ints, kinds: Ints) -> Floats:
     )
 
 
-def _modification_counts(peptides: Peptidoforms, chosen: Ints, kinds: Ints) -> Floats:
+def _modification_counts(peptides: Peptidoforms, kinds: Sequence[str]) -> Floats:
     found = peptides.modifications
-    row, column = np.full(len(peptides.plain), -1), np.full(len(found.kinds), -1)
-    row[chosen], column[kinds] = np.arange(len(chosen)), np.arange(len(kinds))
-    row, column = row[found.peptide], column[found.kind]
-    counts, counted = np.zeros((len(chosen), len(kinds))), (row >= 0) & (column >= 0)
-    np.add.at(counts, (row[counted], column[counted]), 1)
+    places = {name: place for place, name in enumerate(kinds)}
+    column = np.array([places.get(name, -1) for name in _names(peptides)], int)[found.kind]
+    counts = np.zeros((len(peptides), len(kinds)))
+    np.add.at(counts, (found.peptide[column >= 0], column[column >= 0]), 1)
     return counts
 
 
-def common_modifications(peptides: Peptidoforms, chosen: Ints) -> Ints:
-    found = peptides.modifications
-    counts = np.bincount(found.kind[np.isin(found.peptide, chosen)])
-    kinds = np.argsort(-counts, kind="stable")[:_MOST_MODIFICATIONS]
-    return kinds[counts[kinds] > 0]
+def _names(peptides: Peptidoforms) -> list[str]:
+    """Of the kinds of modification; the same in every search."""
+    return [f"{kind.site} {kind.identity}" for kind in peptides.modifications.kinds]
 
 
-def fit_times(x: Floats, time: Floats) -> Callable[[Floats], Floats]:
-    """The rows must be in random order. Times far off the fit, as of false hits, count less."""
+def _common_modifications(peptides: Peptidoforms) -> list[str]:
+    names = np.array(_names(peptides), str)[peptides.modifications.kind]
+    kinds, counts = np.unique(names, return_counts=True)
+    return list(kinds[np.argsort(-counts, kind="stable")[:_MOST_MODIFICATIONS]].tolist())
+
+
+@dataclass(frozen=True)
+class TimeModel:
+    """A fit for each fold of peptides, which has not seen their times."""
+
+    modifications: list[str]
+    landmarks: Floats  # Z, as rows of x
+    # One row a fold.
+    intercept: Floats
+    linear: Floats  # w, in the unit of time
+    spread: Floats  # of the times
+    bends: Floats  # a
+
+    def predict(self, peptides: Peptidoforms, fold: Keys) -> Floats:
+        every, time = described(peptides, self.modifications), np.empty(len(peptides))
+        for number, linear in enumerate(self.linear):
+            x = every[fold == number]
+            near = _kernel(x, self.landmarks, linear / self.spread[number], np.float32)
+            bent = near @ self.bends[number].astype(np.float32)
+            time[fold == number] = self.intercept[number] + x @ linear + bent
+        return time
+
+
+def fit_times(peptides: Peptidoforms, time: Floats, folds: list[Bools], threads: int) -> TimeModel:
+    """The peptides must be in random order. Each of `folds` marks those that train one fit."""
+    kinds = _common_modifications(peptides)
+    x = described(peptides, kinds)
+    landmarks = x[:_LANDMARKS].round(2)
+    fits = in_threads(lambda rows: _fit(x[rows], time[rows], landmarks), folds, threads)
+    return TimeModel(kinds, landmarks, *map(np.array, zip(*fits, strict=True)))
+
+
+def _fit(x: Floats, time: Floats, landmarks: Floats) -> tuple[float, Floats, float, Floats]:
+    """Times far off the fit, as of false hits, count less."""
     centre, middle, spread = x.mean(axis=0), time.mean(), time.std() + 1e-12
-    x, time, weight = x - centre, (time - middle) / spread, np.ones(len(x))
+    centred, time, weight = x - centre, (time - middle) / spread, np.ones(len(x))
     for _ in range(_REWEIGHTINGS):
-        linear = _ridge(x, time, weight, _RIDGE * np.eye(x.shape[1]))
-        residual = time - x @ linear
+        linear = _ridge(centred, time, weight, _RIDGE * np.eye(x.shape[1]))
+        residual = time - centred @ linear
         weight = 1 / (1 + (residual / (_WILD * np.median(np.abs(residual)) + 1e-12)) ** 2)
-
-    def places(rows: Floats) -> Floats:
-        return np.column_stack([rows, _FIRST_STAGE * (rows @ linear)]) / _KERNEL_WIDTH
-
-    own = places(x)
-    landmarks = own[:_LANDMARKS]
-    near = _kernel(own, landmarks)
-    penalty = _KERNEL_RIDGE * near[:_LANDMARKS] + 1e-6 * np.eye(len(landmarks))
-    bends = _ridge(near, residual, weight, penalty)
-
-    def predict(rows: Floats) -> Floats:
-        rows = rows - centre
-        return middle + spread * (rows @ linear + _kernel(places(rows), landmarks) @ bends)
-
-    return predict
+    penalty = _KERNEL_RIDGE * _kernel(landmarks, landmarks, linear) + 1e-6 * np.eye(len(landmarks))
+    bends = _ridge(_kernel(x, landmarks, linear), residual, weight, penalty)
+    return middle - spread * centre @ linear, spread * linear, spread, spread * bends
 
 
 def _ridge(x: Floats, y: Floats, weight: Floats, penalty: Floats) -> Floats:
@@ -111,8 +135,13 @@ def _ridge(x: Floats, y: Floats, weight: Floats, penalty: Floats) -> Floats:
     return np.linalg.solve(weighted.T @ weighted + penalty, (weight * y) @ x).astype(float)
 
 
-def _kernel(left: Floats, right: Floats) -> Floats:
-    exponent = 2 * left @ right.T
+def _kernel(x: Floats, landmarks: Floats, linear: Floats, precision: type = float) -> Floats:
+    centre = landmarks.mean(axis=0)
+    left, right = (
+        (np.column_stack([rows, _FIRST_STAGE * (rows @ linear)]) / _KERNEL_WIDTH).astype(precision)
+        for rows in (x - centre, landmarks - centre)
+    )
+    exponent: Floats = left @ (2 * right.T)
     exponent -= (left**2).sum(axis=1)[:, None]
     exponent -= (right**2).sum(axis=1)
     return np.exp(exponent, out=exponent)

@@ -6,6 +6,7 @@ It is fitted to the labels as `label_fit` describes. The straight terms come fir
 right and wrong overlap, which is where the knots go, and which features are worth pairing.
 """
 
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -22,17 +23,50 @@ _MOST_BENT, _MOST_PAIRED = 30, 5
 _BEND_RIDGE, _PAIR_RIDGE = 20.0, 10.0
 
 
+@dataclass(frozen=True)
+class Additive:
+    """g, for features that are standardised by `centre` and `spread`."""
+
+    centre: Floats
+    spread: Floats
+    # The features that bend, one entry a knot.
+    bent: Ints
+    knots: Floats
+    # The features that are paired, and where each is squashed.
+    paired: Ints
+    middle: Floats
+    width: Floats
+    weights: Floats  # a, b, d and e
+
+    def terms(self, hits: Features) -> Floats:
+        """One row for each of the weights."""
+        count, (left, right) = len(self.centre), np.triu_indices(len(self.paired), 1)
+        terms = np.empty((len(self.weights), len(hits)))
+        one, x, bends, pairs = np.split(terms, np.cumsum([1, count, len(self.bent)]))
+        one[:] = 1
+        np.subtract(hits.values.T, self.centre[:, None], out=x)
+        x /= self.spread[:, None]
+        for bend, feature, knot in zip(bends, self.bent, self.knots, strict=True):
+            np.abs(np.subtract(x[feature], knot, out=bend), out=bend)
+        squashed = np.tanh((x[self.paired] - self.middle[:, None]) / self.width[:, None])
+        np.multiply(squashed[left], squashed[right], out=pairs)
+        return terms
+
+    def __call__(self, hits: Features) -> Floats:
+        return self.weights @ self.terms(hits)
+
+
 def fit(task: Task) -> CrossFit:
     # A second split evens out the luck of the first, which a large search does not have.
     splits = _SPLITS if task.winner.sum() <= _LARGE else 1
-    return cross_fit(task, learn, _FOLDS, splits)
+    return cross_fit(task, learn, _FOLDS, range(splits))
 
 
 def steadier(first: CrossFit) -> CrossFit:
     """For many features and few PSMs: more splits, and fewer bends in the weaker features."""
     if first.task.winner.sum() > _SMALL:
         return first
-    return cross_fit(first.task, partial(learn, by_strength=True), _FOLDS, _MANY_SPLITS)
+    return cross_fit(first.task, partial(learn, by_strength=True), _FOLDS, range(_MANY_SPLITS))
 
 
 def learn(features: Features, is_decoy: Bools, _fdr: float, by_strength: bool = False) -> Model:
@@ -44,19 +78,15 @@ def learn(features: Features, is_decoy: Bools, _fdr: float, by_strength: bool = 
     strongest = np.argsort(-np.abs(linear.weights[1:]), kind="stable")
     bent, knots = _knots(standard, overlap >= 0.2 * overlap.max(), strongest[:_MOST_BENT])
     paired = strongest[:_MOST_PAIRED]
-    left, right = np.triu_indices(len(paired), 1)
-
-    def design(hits: Features) -> Floats:
-        x = linear.standard(hits)
-        squashed = np.tanh((x[:, paired] - middle[paired]) / width[paired])
-        bends = np.abs(x[:, bent] - knots) / width[bent]
-        return np.column_stack([np.ones(len(x)), x, bends, squashed[:, left] * squashed[:, right]])
-
+    pairs = len(paired) * (len(paired) - 1) // 2
     stiffness = (1 + np.argsort(strongest)[bent]) / 2 if by_strength else np.ones(len(bent))
-    added = np.append(_BEND_RIDGE * stiffness, np.full(len(left), _PAIR_RIDGE))
+    added = np.append(_BEND_RIDGE * stiffness * width[bent] ** 2, np.full(pairs, _PAIR_RIDGE))
     ridge, start = np.append(linear.ridge, added), np.append(linear.weights, 0 * added)
-    weights = maximise(design(features), is_decoy, linear.ratio, ridge, start)
-    return Model(lambda hits: design(hits) @ weights, linear.describe())
+    model = Additive(
+        linear.centre, linear.spread, bent, knots, paired, middle[paired], width[paired], start
+    )
+    weights = maximise(model.terms(features).T, is_decoy, linear.ratio, ridge, start)
+    return Model(replace(model, weights=weights), linear.describe())
 
 
 def _knots(standard: Floats, overlapping: Bools, columns: Ints) -> tuple[Ints, Floats]:

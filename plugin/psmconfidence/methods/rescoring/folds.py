@@ -4,7 +4,6 @@ A model that has seen a false target can learn it by heart and lift it over the 
 second spectrum of the same peptide would carry that from one fold to the next.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,75 +15,79 @@ from psmconfidence.methods.rescoring.interface import (
     Rescored,
     Task,
 )
+from psmconfidence.methods.threads import in_threads
 from psmconfidence.table.arrays import Bools, Floats, Ints
 from psmconfidence.table.texts import combine, find
 
 FOLDS = 3
 _MOST_TRAINING_ROWS = 30_000
 _FEWEST_OF_A_CLASS = 10
-_BATCH = 5000
+_BATCH = 2000
 
 
 @dataclass(frozen=True)
 class CrossFit:
-    """Each model with the hits that it has not seen."""
-
     task: Task
     folds: int
-    splits: int
-    models: list[tuple[Model, Ints]]
+    models: list[Model]  # split after split; each for the fold that it has not seen
 
-    def scores(self, wanted: Bools) -> Floats:
-        """The mean of each hit's held-out scores; 0 for those that are not wanted."""
-        score = np.zeros(len(wanted))
-        for model, held_out in self.models:
-            rows = held_out[wanted[held_out]]
+    @property
+    def splits(self) -> int:
+        return len(self.models) // self.folds
+
+    def split_scores(self, split: int, wanted: Bools) -> Floats:
+        """Each hit's held-out score; 0 for those that are not wanted."""
+        task, score = self.task, np.zeros(len(wanted))
+        fold_of = np.where(wanted, folds_of(task, self.folds, split), -1)
+
+        def fill(fold: int) -> None:
+            model, rows = self.models[split * self.folds + fold], np.flatnonzero(fold_of == fold)
             for start in range(0, len(rows), _BATCH):
                 batch = rows[start : start + _BATCH]
-                score[batch] += model.score(self.task.features[batch]) / self.splits
+                score[batch] = model.score(task.features[batch])
+
+        in_threads(fill, range(self.folds), task.threads)
         return score
 
+    def scores(self, wanted: Bools) -> Floats:
+        """The mean over the splits."""
+        start = np.zeros(len(wanted))
+        return sum((self.split_scores(n, wanted) for n in range(self.splits)), start) / self.splits
+
     def rescored(self) -> Rescored:
-        models = [model for model, _ in self.models]
+        described = [model.parameters for model in self.models]
         return Rescored(
             self.scores(np.ones(len(self.task.top), bool)),
-            {"folds": self.folds, "splits": self.splits, "models": [m.parameters for m in models]},
-            list(dict.fromkeys(warning for model in models for warning in model.warnings)),
+            {"folds": self.folds, "splits": self.splits, "models": described},
+            list(dict.fromkeys(warning for model in self.models for warning in model.warnings)),
         )
 
 
 def cross_validated(task: Task, learner: Learner) -> Rescored:
-    return cross_fit(task, learner, FOLDS, 1).rescored()
+    return cross_fit(task, learner, FOLDS, range(1)).rescored()
 
 
-def cross_fit(task: Task, learner: Learner, folds: int, splits: int) -> CrossFit:
-    held_out = [
-        rows
-        for fold_of in (folds_of(task, folds, split) for split in range(splits))
-        for fold in range(folds)
-        if len(rows := np.flatnonzero(fold_of == fold))
-    ]
+def cross_fit(task: Task, learner: Learner, folds: int, splits: range) -> CrossFit:
+    def fit(held_out: Bools) -> Model:
+        training = _training_rows(task, held_out)
+        return learner(task.features[training], task.is_decoy[training], task.fdr)
 
-    def fit(rows: Ints) -> tuple[Model, Ints]:
-        training = _training_rows(task, rows)
-        return learner(task.features[training], task.is_decoy[training], task.fdr), rows
-
-    if task.threads == 1:
-        return CrossFit(task, folds, splits, list(map(fit, held_out)))
-    with ThreadPoolExecutor(task.threads) as pool:
-        return CrossFit(task, folds, splits, list(pool.map(fit, held_out)))
+    held_out = [folds_of(task, folds, split) == np.arange(folds)[:, None] for split in splits]
+    return CrossFit(task, folds, in_threads(fit, np.concatenate(held_out), task.threads))
 
 
 def folds_of(task: Task, folds: int, split: int = 0) -> Ints:
+    """Saved models rely on this staying as it is."""
     keys = combine(task.group, np.full(len(task.group), split + (task.seed << 16)))
     return (keys % np.uint64(folds)).astype(np.int64)
 
 
-def _training_rows(task: Task, held_out: Ints) -> Ints:
+def _training_rows(task: Task, held_out: Bools) -> Ints:
+    # A spectrum's other best hit, as of a separate search, may have a peptide of another fold.
+    strangers = task.peptide[held_out & task.top & (task.peptide != task.group)]
+    rows = np.flatnonzero(task.winner & ~held_out)
     # The rows are in the order of a hash, so the first ones are a random sample.
-    rows = np.flatnonzero(task.winner)
-    seen = find(task.peptide[rows], task.peptide[held_out[task.top[held_out]]]) >= 0
-    rows = rows[~seen][:_MOST_TRAINING_ROWS]
+    rows = rows[find(task.peptide[rows], strangers) < 0][:_MOST_TRAINING_ROWS]
     if np.bincount(task.is_decoy[rows], minlength=2).min() < _FEWEST_OF_A_CLASS:
         raise CannotLearnError("there are too few distinct target or decoy peptides to train on")
     return rows

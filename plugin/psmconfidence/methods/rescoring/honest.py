@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from psmconfidence.fdr.competition import best_of_each
 from psmconfidence.fdr.qvalues import decoy_q_values
+from psmconfidence.methods.features.confident import sample_of
 from psmconfidence.methods.features.leaks import decoys_exceed, tells_label
 from psmconfidence.methods.features.protein_leaks import knows_proteins, protein_support
 from psmconfidence.methods.features.sources.engine_values import PREFIX
@@ -15,15 +17,26 @@ from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, starts_of_runs
 _SURE_RATE = 0.01
 _FALSE_BELOW = 0.8  # a quantile of the decoys
 _FEWEST_OF_A_CLASS = 20
-_MOST_TESTED = 30_000
+_MOST_TESTED, _MOST_PEPTIDES = 30_000, 90_000
 
 
 def best_of_each_peptide(search: Search, family: Keys, score: Floats) -> Ints:
-    """Winners that count as independent draws, from the worst score to the best."""
+    """Winners that count as independent draws, from the worst score to the best.
+
+    Of a large search, only those of a sample of the peptides.
+    """
     rows = np.flatnonzero(search.winner)
+    peptide = search.psms.peptide[search.rows[rows]]
+    rows = rows[score[rows] == best_of_each(peptide, score[rows])[peptide]]
+    rows = rows[sample_of(family[rows], np.ones(len(rows), bool), _MOST_PEPTIDES)]
     rows = rows[np.lexsort((search.tie_break[rows], -score[rows], family[rows]))]
     rows = rows[starts_of_runs(family[rows])]
     return rows[np.lexsort((search.tie_break[rows], score[rows]))]
+
+
+def independent_hits(hits: Hits) -> Ints:
+    """Those on which features are tested, from the worst score to the best."""
+    return best_of_each_peptide(hits.search, hits.family, hits.search.score)
 
 
 def fair_decoy_share(is_decoy: Bools) -> float:
@@ -31,9 +44,9 @@ def fair_decoy_share(is_decoy: Bools) -> float:
     return max(0.5, float(is_decoy[: max(int(is_decoy.sum()), 1)].mean()))
 
 
-def without_label_leaks(columns: Columns, hits: Hits) -> Columns:
+def without_label_leaks(columns: Columns, hits: Hits, rows: Ints) -> Columns:
+    """`rows` are the independent hits."""
     search = hits.search
-    rows = best_of_each_peptide(search, hits.family, columns[SCORE])
     rows = rows[:: len(rows) // _MOST_TESTED + 1]
     fair_share = fair_decoy_share(search.is_decoy[rows])
     # Among the worst there are no correct matches to hide an excess of decoys.
@@ -47,24 +60,29 @@ def without_label_leaks(columns: Columns, hits: Hits) -> Columns:
     return _without(columns, leaky, "tell decoys from false targets", hits)
 
 
-def without_protein_leaks(columns: Columns, hits: Hits) -> Columns:
-    """The columns must be finite. Those that we work out ourselves say which hits are false."""
+def without_protein_leaks(columns: Columns, hits: Hits, rows: Ints) -> Columns:
+    """The columns are finite, with an entry for each of the independent hits `rows`.
+
+    Those that we work out ourselves say which hits are false.
+    """
     search = hits.search
-    rows = best_of_each_peptide(search, hits.family, columns[SCORE])
     is_decoy = search.is_decoy[rows]
     if min(is_decoy.sum(), (~is_decoy).sum()) < _FEWEST_OF_A_CLASS:
         return columns
     names = tuple(name for name in columns if not name.startswith(PREFIX))
-    own = Features(names, np.column_stack([columns[n][rows] for n in names]), hits.charge[rows])
-    odds = fit_linear(own, is_decoy).log_odds(own)
+    own = Features(names, np.column_stack([columns[n] for n in names]), hits.charge[rows])
+    some = slice(None, None, len(rows) // _MOST_TESTED + 1)
+    odds = fit_linear(own[some], is_decoy[some]).log_odds(own)
     q_value = decoy_q_values(odds[~is_decoy], odds[is_decoy], offset=0).at(odds)
     support = protein_support(search, rows[~is_decoy & (q_value <= _SURE_RATE)], hits.family)
     is_poor = (odds <= np.quantile(odds[is_decoy], _FALSE_BELOW)) & (q_value > _SURE_RATE)
-    false = rows[~is_decoy & is_poor]
+    false = np.flatnonzero(~is_decoy & is_poor)
+    false = false[:: len(false) // _MOST_TESTED + 1]
+    score, support = search.score[rows[false]], support[rows[false]]
     aware = [
         name.removesuffix(GAP)
         for name, values in columns.items()
-        if name not in names and knows_proteins(values[false], search.score[false], support[false])
+        if name not in names and knows_proteins(values[false], score, support)
     ]
     return _without(columns, list(dict.fromkeys(aware)), "know which proteins are present", hits)
 

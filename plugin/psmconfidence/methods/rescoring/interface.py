@@ -23,11 +23,14 @@ class Features:
         return len(self.values)
 
     def __getitem__(self, rows: Ints | Bools | slice) -> Features:
-        return Features(self.names, self.values[rows], self.charge[rows])
+        # A long table lies column by column, and is read fastest that way.
+        return Features(self.names, self.values.T[:, rows].T, self.charge[rows])
 
     def only(self, names: Collection[str]) -> Features:
         kept = [at for at, name in enumerate(self.names) if name in names]
-        return Features(tuple(self.names[at] for at in kept), self.values[:, kept], self.charge)
+        is_start = kept == list(range(len(kept)))  # which needs no copy
+        values = self.values[:, : len(kept)] if is_start else self.values[:, kept]
+        return Features(tuple(self.names[at] for at in kept), values, self.charge)
 
     def column(self, name: str) -> Floats:
         return self.values[:, self.names.index(name)]

@@ -24,9 +24,12 @@ def pep_scale(score: Floats, is_decoy: Bools) -> Callable[[Floats], Floats]:
 
 def label_likelihood(score: Floats, is_decoy: Bools) -> float:
     """How well the score foretells the labels, as a log likelihood."""
-    order = np.lexsort((is_decoy, score))  # the sum must not depend on the order of the rows
-    log_odds = pep_scale(score, is_decoy)(score[order])
-    return float(-np.logaddexp(0, np.where(is_decoy[order], log_odds, -log_odds)).sum())
+    if is_decoy.all() or not is_decoy.any():
+        return 0.0
+    scale = pep_scale(score, is_decoy)
+    # The sum must not depend on the order of the rows.
+    targets, decoys = (scale(np.sort(score[is_decoy == side])) for side in (False, True))
+    return float(-np.logaddexp(0, -targets).sum() - np.logaddexp(0, decoys).sum())
 
 
 def may_be_correct(score: Floats, is_decoy: Bools) -> Bools:

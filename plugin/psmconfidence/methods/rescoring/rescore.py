@@ -9,14 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from psmconfidence.fdr.qvalues import decoy_q_values, false_share
+from psmconfidence.formats.model_file import read_model
 from psmconfidence.methods.features.sources.interface import Hits
 from psmconfidence.methods.interface import Basis, Case, Estimates
-from psmconfidence.methods.rescoring import additive, step
+from psmconfidence.methods.rescoring import additive, saved, step
 from psmconfidence.methods.rescoring.folds import CrossFit
-from psmconfidence.methods.rescoring.interface import Rescored, SourceRow, Task
-from psmconfidence.methods.rescoring.one_score import label_likelihood
+from psmconfidence.methods.rescoring.interface import CannotLearnError, Rescored, SourceRow, Task
 from psmconfidence.methods.rescoring.task import Prepared, hits_of, prepare_task
-from psmconfidence.table.arrays import Floats
 
 _LEAST_GAIN = 3.0
 _OF_THE_HITS = "values of the hits"
@@ -40,6 +39,20 @@ def rescore(task: Task) -> Rescored:
 
 
 def _estimate(case: Case) -> Estimates:
+    if path := case.settings.in_model:
+        file = read_model(path)
+        if file.model:
+            hits = saved.hits_for(case, file.model)
+            # Few decoys among few hits are no sign of a search without them.
+            if case.search.has_enough_decoys or not case.optional_curve():
+                return saved.with_model(case, hits, file)
+            case.notes.warn(
+                f"The model of {path} needs decoys to count its errors, and is not used."
+            )
+        elif case.search.has_enough_decoys:
+            raise CannotLearnError(f"{path} holds no model ({file.reason})")
+        else:
+            case.notes.warn(f"{path}: holds no model, and is not used.")
     hits = hits_of(case)
     if case.settings.spectra.paths:
         _ = hits.ions  # spectra of another search are an error, whatever becomes of the method
@@ -67,14 +80,14 @@ def with_decoys(case: Case, hits: Hits, seed: int = 0) -> Estimates:
     prepared = replace(prepared, task=replace(prepared.task, seed=seed))
     best, sources = _best_trial(case, plain, prepared)
     found = step.rescored_estimates(case, plain, best.prepared, best.fit.rescored())
-    if best.likelihood < _likelihood(case, case.search.score) + _LEAST_GAIN:
+    if best.likelihood < step.likelihood(case, case.search.score) + _LEAST_GAIN:
         reason = "the other features add nothing to the score"
     elif loss := step.loss_against(case, plain, found):
         reason = f"it {loss}"
     else:
-        return replace(
-            found, parameters=found.parameters | {"sources": sources}, times=prepared.times
-        )
+        file = saved.model_file(hits, prepared, best.fit)
+        parameters = found.parameters | {"sources": sources, "model": file.id}
+        return replace(found, parameters=parameters, times=prepared.times, model=file)
     sources = [row | {"used": False, "reason": row["reason"] or reason} for row in sources]
     alone = {"accepted_by_score_alone": step.accepted(case, plain), "sources": sources}
     found = step.score_alone(case, reason)
@@ -114,9 +127,4 @@ def _trial(case: Case, plain: Estimates, prepared: Prepared, fit: CrossFit | Non
     weight = false_share(targets, decoys) * len(targets) / len(decoys) if by_pi0 else 1.0
     q_values = decoy_q_values(targets, decoys, settings.decoy_offset, weight).at(targets)
     accepted = int(np.count_nonzero(q_values <= settings.psm_fdr))
-    return _Trial(prepared, fit, _likelihood(case, score), accepted)
-
-
-def _likelihood(case: Case, score: Floats) -> float:
-    search = case.search
-    return label_likelihood(score[search.winner], search.is_decoy[search.winner])
+    return _Trial(prepared, fit, step.likelihood(case, score), accepted)

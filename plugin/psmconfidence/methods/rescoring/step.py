@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from psmconfidence.fdr.competition import best_of_each, ranks
+from psmconfidence.formats.model_file import ModelFile
 from psmconfidence.methods import auto
 from psmconfidence.methods.decoy import by_competition, by_decoys
 from psmconfidence.methods.interface import Basis, Case, Estimates
 from psmconfidence.methods.rescoring.honest import check_model
 from psmconfidence.methods.rescoring.interface import CannotLearnError, Rescored, Task
+from psmconfidence.methods.rescoring.one_score import label_likelihood
 from psmconfidence.methods.rescoring.task import Prepared, hits_of, prepare_task
 from psmconfidence.search.hits import Search
 from psmconfidence.table.arrays import Bools, Floats
@@ -38,7 +40,7 @@ def score_alone(case: Case, reason: str) -> Estimates:
         f"-method {case.settings.method} was not used: {reason}. The q-values rest on"
         f" {case.search.score_type.name} alone."
     )
-    return auto.estimate(case)
+    return replace(auto.estimate(case), model=ModelFile(None, reason))
 
 
 def _with_decoys(case: Case, rescore: Rescorer) -> Estimates:
@@ -68,7 +70,8 @@ def rescored_estimates(
     if plain.basis is Basis.PI0:
         found = by_decoys(again, settings.decoy_offset, settings.decoy_separate, case.notes)
     else:
-        found = by_competition(score, search.is_decoy, again.winner, settings.decoy_offset)
+        peptide = search.psms.peptide[search.rows]
+        found = by_competition(score, search.is_decoy, again.winner, settings.decoy_offset, peptide)
     for warning in rescored.warnings:
         case.notes.warn(warning)
     found.parameters.update(
@@ -92,6 +95,11 @@ def hit_scores(search: Search, score: Floats) -> Floats:
     best = best_of_each(search.spectrum, np.where(search.top, score, -np.inf))[search.spectrum]
     best = np.where(np.isfinite(best), best, score.min())
     return np.where(search.top, score, np.minimum(score, best - _BEHIND * (1 + np.abs(best))))
+
+
+def likelihood(case: Case, score: Floats) -> float:
+    search = case.search
+    return label_likelihood(score[search.winner], search.is_decoy[search.winner])
 
 
 def accepted(case: Case, found: Estimates) -> int:

@@ -1,30 +1,39 @@
 """Gather the features of a search, drop those that tell the label, and make them finite."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from psmconfidence.methods.features.confident import sample_of
 from psmconfidence.methods.features.engine import engine_columns, is_engine_score
 from psmconfidence.methods.features.sources.interface import (
-    GAP,
     SCORE,
     Columns,
+    Found,
     Hits,
+    Learnt,
     Need,
+    Source,
     UnusableSourceError,
 )
 from psmconfidence.methods.features.sources.registry import SOURCES
 from psmconfidence.methods.interface import Case, Times
-from psmconfidence.methods.rescoring.honest import without_label_leaks, without_protein_leaks
+from psmconfidence.methods.rescoring.filling import Filling, fillings_of
+from psmconfidence.methods.rescoring.honest import (
+    independent_hits,
+    without_label_leaks,
+    without_protein_leaks,
+)
 from psmconfidence.methods.rescoring.interface import CannotLearnError, Features, Task
 from psmconfidence.search.hits import Search
 from psmconfidence.settings import MethodSettings
-from psmconfidence.table.arrays import Bools, Floats, Ints
-from psmconfidence.table.texts import combine
+from psmconfidence.table.arrays import Ints
+from psmconfidence.table.texts import combine, mix
 
-_MANY_MISSING = 0.01
+_MOST_TO_FILL_BY = 50_000
+_ODD = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True)
@@ -43,14 +52,17 @@ class Prepared:
     parameters: dict[str, Any]
     offers: list[Offer]
     times: Times | None
+    fillings: list[Filling]
+    learnt: dict[str, Learnt]  # by the source's name
 
     def only(self, names: Collection[str]) -> "Prepared":
         return replace(self, task=replace(self.task, features=self.task.features.only(names)))
 
 
-def hits_of(case: Case) -> Hits:
-    search = case.search
-    engine = engine_columns(search.psms, search.rows)
+def hits_of(case: Case, floors: Mapping[str, float] | None = None) -> Hits:
+    """`floors` are those of a saved model."""
+    search, settings = case.search, case.settings
+    engine = engine_columns(search.psms, search.rows, floors)
     if not is_engine_score(search.score_type):
         scores = [
             (-np.isfinite(column.values).sum(), column.score_type.preference, at, column.score_type)
@@ -65,33 +77,70 @@ def hits_of(case: Case) -> Hits:
         case.notes.warn(f"{reason}, so the model starts from {chosen.name} and does not use it.")
         score = np.nan_to_num(chosen.values, nan=np.nanmin(chosen.values))
         search = replace(search, score=score, score_type=kind)
-    return Hits(search, search.psms.peptidoforms, engine, case.settings.spectra, case.notes)
+    return Hits(
+        search, search.psms.peptidoforms, engine, settings.spectra, case.notes, settings.threads
+    )
 
 
 def prepare_task(hits: Hits, settings: MethodSettings, all_sources: bool = False) -> Prepared:
     """Without `all_sources`, only those that need no more than the hits."""
     search = hits.search
-    columns, parameters, offers, times = _gathered(hits, all_sources)
-    has_decoys = search.is_decoy[search.winner].any()
-    columns = _finite(without_label_leaks(columns, hits) if has_decoys else columns, search.top)
-    if SCORE not in columns:
+    sources = [source for source in SOURCES if all_sources or source.needs is Need.HITS]
+    found, offers = _gathered(hits, sources, settings)
+    settings.progress("checking the features", 0.45)
+    columns, best = found.columns, sample_of(search.tie_break, search.top, _MOST_TO_FILL_BY)
+    if not search.is_decoy[search.winner].any():
+        fillings = fillings_of(columns, best)
+    else:
+        tested = independent_hits(hits)
+        fillings = fillings_of(without_label_leaks(columns, hits, tested), best)
+        if fillings and fillings[0].name == SCORE:
+            filled = {own.name: own.of(columns[own.column][tested]) for own in fillings}
+            honest = without_protein_leaks(filled, hits, tested)
+            fillings = [filling for filling in fillings if filling.name in honest]
+    if not fillings or fillings[0].name != SCORE:
         raise CannotLearnError("the score is the same for nearly all best hits")
-    if has_decoys:
-        columns = without_protein_leaks(columns, hits)
+    return _prepared(hits, settings, found, offers, fillings)
 
+
+def prepare_again(
+    hits: Hits, settings: MethodSettings, fillings: list[Filling]
+) -> tuple[Prepared, list[str]]:
+    """With the features of a saved model, and the names of those that no hit has but should."""
+    found, offers = _gathered(hits, [own for own in SOURCES if own.name in hits.saved], settings)
+    blank = np.full(len(hits.search.rows), np.nan)
+    lacking = [
+        own.name
+        for own in fillings
+        if np.isnan(found.columns.setdefault(own.column, blank)).all()
+        and not (own.is_optional or own.is_flag)
+    ]
+    return _prepared(hits, settings, found, offers, fillings), lacking
+
+
+def _prepared(
+    hits: Hits, settings: MethodSettings, found: Found, offers: list[Offer], fillings: list[Filling]
+) -> Prepared:
+    """Empties the columns of `found`, so that they and the matrix are never both held whole."""
+    search, columns = hits.search, found.columns
     group = np.zeros(search.contest.max() + 1, np.uint64)
     group[search.contest[search.winner]] = hits.family[search.winner]
     group = group[search.contest]
     # Sums depend on the order of their terms, so the order is made to depend on content alone.
     key = combine(combine(search.tie_break, group), 2 * search.top + search.winner)
-    for values in columns.values():
-        key = combine(key, values.view(np.uint64))
-    order = np.argsort(key)
-    matrix = np.empty((len(order), len(columns)))
-    for number, values in enumerate(columns.values()):
-        matrix[:, number] = values[order]
+    for filling in fillings:
+        key ^= key >> np.uint64(32)
+        key *= _ODD
+        key += filling.of(columns[filling.column]).view(np.uint64)
+    order = np.argsort(mix(key))
+    matrix = np.empty((len(order), len(fillings)), order="F")
+    for number, filling in enumerate(fillings):
+        matrix[:, number] = filling.of(columns[filling.column][order])
+        if all(later.column != filling.column for later in fillings[number + 1 :]):
+            del columns[filling.column]
+    columns.clear()
     task = Task(
-        Features(tuple(columns), matrix, hits.charge[order]),
+        Features(tuple(filling.name for filling in fillings), matrix, hits.charge[order]),
         is_decoy=search.is_decoy[order],
         top=search.top[order],
         winner=search.winner[order],
@@ -101,61 +150,44 @@ def prepare_task(hits: Hits, settings: MethodSettings, all_sources: bool = False
         threads=settings.threads,
     )
     offers = [
-        replace(offer, columns=tuple(n for n in columns if n.removesuffix(GAP) in offer.columns))
+        replace(offer, columns=tuple(own.name for own in fillings if own.column in offer.columns))
         for offer in offers
     ]
-    return Prepared(task, np.argsort(order), parameters, offers, times)
+    place = np.empty(len(order), np.int64)
+    place[order] = np.arange(len(order))
+    return Prepared(task, place, found.parameters, offers, found.times, fillings, found.learnt)
 
 
 def _gathered(
-    hits: Hits, all_sources: bool
-) -> tuple[Columns, dict[str, Any], list[Offer], Times | None]:
-    parameters: dict[str, Any] = {}
-    columns, offers, times = {SCORE: hits.search.score}, [], None
-    for source in SOURCES:
-        if source.needs is Need.HITS:
+    hits: Hits, sources: list[Source], settings: MethodSettings
+) -> tuple[Found, list[Offer]]:
+    """What all sources found. What they learnt goes by their names."""
+    whole, offers = Found({SCORE: hits.search.score}), []
+    for number, source in enumerate(sources):
+        settings.progress(f"features: {source.name}", 0.45 * number / len(sources))
+        try:
+            hits.require(source.needs)
             found = source.features(hits)
-            columns |= found.columns
-            parameters |= found.parameters
-        elif all_sources:
-            try:
-                hits.require(source.needs)
-                found = source.features(hits)
-            except UnusableSourceError as error:
-                offers.append(Offer(source.name, reason=str(error)))
-                continue
-            columns |= _with_lower_hits(found.columns, hits.search)
-            parameters |= found.parameters
-            times = times or found.times
+        except UnusableSourceError as error:
+            offers.append(Offer(source.name, reason=str(error)))
+            continue
+        if source.needs is not Need.HITS:
+            found = replace(found, columns=_with_lower_hits(found.columns, hits.search))
             offers.append(Offer(source.name, tuple(found.columns)))
-    return columns, parameters, offers, times
+        whole.columns.update(found.columns)
+        whole.parameters.update(found.parameters)
+        whole.learnt[source.name] = found.learnt
+        whole = replace(whole, times=whole.times or found.times)
+    return whole, offers
 
 
 def _with_lower_hits(columns: Columns, search: Search) -> Columns:
     """They are never accepted and not worth the work, so they get what poor best hits have."""
+    if search.top.all():
+        return columns
     poor = search.top & (search.score <= np.quantile(search.score[search.top], 0.1))
     filled = {}
     for name, values in columns.items():
         known = values[poor & np.isfinite(values)]
         filled[name] = np.where(search.top, values, np.median(known) if len(known) else np.nan)
     return filled
-
-
-def _finite(columns: Columns, top: Bools) -> Columns:
-    """Fill gaps with the median, pull in wild values, and drop constants and repeats."""
-    kept: dict[bytes, tuple[str, Floats]] = {}
-    for name, values in columns.items():
-        missing = np.isnan(values)
-        known = values[top & ~missing]
-        if len(known) < _MANY_MISSING * top.sum() or not len(known):
-            continue
-        low, median, high = np.quantile(known, [0.02, 0.5, 0.98], method="nearest")
-        reach = 2 * (high - low) if high > low else max(abs(median), 1.0)
-        parts = {name: np.where(missing, median, values).clip(low - reach, high + reach) + 0.0}
-        if missing[top].mean() > _MANY_MISSING:
-            parts[name + GAP] = missing.astype(float)
-        for part, filled in parts.items():
-            if np.ptp(filled[top]) > 1e-9 * max(np.abs(filled[top]).max(), 1e-100):
-                digest = combine(filled[top].view(np.uint64), np.arange(top.sum())).sum()
-                kept.setdefault(digest.tobytes(), (part, filled))
-    return dict(kept.values())

@@ -19,6 +19,7 @@ process PSMCONFIDENCE {
     tuple val(meta), path('*.peptides.tsv'), emit: peptides, optional: true
     tuple val(meta), path('*.mztab.mzTab'), emit: mztab, optional: true
     tuple val(meta), path('*.export.tsv'), emit: export, optional: true
+    tuple val(meta), path('*.model.json'), emit: model, optional: true
     tuple val(meta), path('*.refused.txt'), emit: refused, optional: true
 
     when:
@@ -45,7 +46,7 @@ process PSMCONFIDENCE {
 // By option. Some options have no place in the tuple; their files are known by these endings.
 def inputFiles(in_files, in_decoy) {
     def files = ['in': listOf(in_files), 'in_decoy': listOf(in_decoy)]
-    def endings = ['in_spectra': ['.mzml', '.mgf']]
+    def endings = ['in_spectra': ['.mzml', '.mgf'], 'in_model': ['.json']]
     def named = endings.collectEntries { option, some ->
         [option, files['in'].findAll { path -> some.any { ending -> plainName(path).toLowerCase().endsWith(ending) } }]
     }
@@ -66,6 +67,7 @@ def outputNames(prefix, asked, files) {
         'out_peptides': "${prefix}.peptides.tsv",
         'out_mztab': "${prefix}.mztab.mzTab",
         'out_export': "${prefix}.export.tsv",
+        'out_model': "${prefix}.model.json",
     ]
     return names.subMap(wanted)
 }

@@ -19,7 +19,8 @@ input:
       description: 'Sample information, such as [id: ''sample1''].'
   - in_files:
       type: file
-      description: Search results, plain or gzip. Files named *.mzML or *.mgf go to -in_spectra.
+      description: Search results, plain or gzip. Files named *.mzML or *.mgf go to -in_spectra. Files
+        named *.json go to -in_model.
       pattern: '*.{idXML,mzid,idparquet,pepXML,pin}'
   - in_decoy:
       type: file
@@ -109,6 +110,15 @@ output:
         type: file
         description: A table for the next program, in the format that -export:format names.
         pattern: '*.export.tsv'
+  model:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.model.json':
+        type: file
+        description: The model of -method rescore, for -in_model. If none was learnt, the file says
+          why.
+        pattern: '*.model.json'
   refused:
   - - meta:
         type: map

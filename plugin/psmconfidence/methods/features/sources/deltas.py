@@ -33,10 +33,12 @@ def features(hits: Hits) -> Found:
     search = hits.search
     delta, share = leads(search.score, search.spectrum, search.top, hits.family)
     stated = engine_delta(hits.engine)
-    if np.isnan(delta[search.top]).mean() > 0.5:
-        return Found({} if stated is None else {DELTA: stated})
+    has_rivals = bool(np.isnan(delta[search.top]).mean() <= 0.5)
+    learnt = hits.saved.get(SOURCE.name, {"has_rivals": has_rivals})
+    if not learnt["has_rivals"]:
+        return Found({} if stated is None else {DELTA: stated}, learnt=learnt)
     own = {DELTA: share, "score difference": delta}
-    return Found(own if stated is None else {**own, "engine's delta": stated})
+    return Found(own if stated is None else {**own, "engine's delta": stated}, learnt=learnt)
 
 
 SOURCE = Source("deltas", Need.HITS, features)

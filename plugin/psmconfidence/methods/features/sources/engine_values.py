@@ -6,7 +6,9 @@ PREFIX = "file:"
 
 
 def features(hits: Hits) -> Found:
-    return Found({PREFIX + column.name: column.values for column in hits.engine})
+    columns = {PREFIX + column.name: column.values for column in hits.engine}
+    floors = {column.name: column.floor for column in hits.engine if column.floor is not None}
+    return Found(columns, learnt={"floors": floors})
 
 
 SOURCE = Source("engine's values", Need.HITS, features)

@@ -27,26 +27,32 @@ _LEVELS = 26  # of each factor
 _RIDGE = 20.0
 _BATCH = 5000
 _SMALL = 1e-9
+_DECIMALS = 5  # which keeps a saved model short
 
 
 def features(hits: Hits) -> Found:
     ions = hits.ions
-    sure = hits.confident[ions.bonds[hits.confident] > 0]
-    if (count := len(np.unique(hits.family[sure]))) < FEWEST_PEPTIDES:
+    sure, saved = hits.confident[ions.bonds[hits.confident] > 0], hits.saved.get(SOURCE.name)
+    if (count := len(np.unique(hits.family[sure]))) < (1 if saved else FEWEST_PEPTIDES):
         raise UnusableSourceError(f"it needs {FEWEST_PEPTIDES} confident peptides and has {count}")
     key = combine(hits.search.psms.peptide_key[hits.search.rows[sure]], hits.charge[sure])
     sure = first_of_each(sure, key)
     sure = sure[:: len(sure) // _MOST_TRAINING_HITS + 1]
     fold = (hits.composition % np.uint64(_FOLDS)).astype(np.int64)
     is_high = (hits.charge > 2).astype(np.int64)
-    weights = np.stack([_fit(hits, sure[is_high[sure] == high], fold) for high in (0, 1)])
+    if saved:
+        weights = np.array(saved["weights"])
+    else:
+        fits = [_fit(hits, sure[is_high[sure] == high], fold) for high in (0, 1)]
+        weights = np.stack(fits).round(_DECIMALS)
     model, rows = is_high * _FOLDS + fold, np.flatnonzero(ions.bonds > 0)
     batches = np.array_split(rows, len(rows) // _BATCH + 1)
     found = np.hstack([_agreement(hits, batch, weights, model[batch]) for batch in batches])
     names = ("intensity correlation", "intensity angle", "expected ions found")
     columns = hits.spread(rows, dict(zip(names, found, strict=True)))
     correlation = round(float(np.median(columns[names[0]][sure])), 3)
-    return Found(columns, {"intensity_model": {"peptides": count, "correlation": correlation}})
+    parameters = {"intensity_model": {"peptides": count, "correlation": correlation}}
+    return Found(columns, parameters, learnt={"weights": weights})
 
 
 def _factors(hits: Hits, rows: Ints) -> Ints:

@@ -1,9 +1,11 @@
 """What every source of features is given and gives back.
 
 A source is a file with a `SOURCE`, and a line in registry.py. It must not look at the labels.
+Whatever it learns from the search as a whole, it gives back for a saved model, and finds again in
+`Hits.saved` when that model scores another run.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
@@ -24,6 +26,7 @@ from psmconfidence.table.arrays import Floats, Ints, Keys
 from psmconfidence.table.peptidoforms.model import Peptidoforms
 
 Columns = dict[str, Floats]
+Learnt = dict[str, Any]  # what JSON can hold, or arrays, which come back as lists
 
 # The features that some methods ask for by name. Only the score is always there.
 SCORE = "score"  # higher is better
@@ -34,6 +37,7 @@ ISOTOPE = "isotope error"
 TERMINI = "enzymatic termini"
 MISSED_CLEAVAGES = "missed cleavages"
 GAP = " is missing"  # ends the name of the flag for a feature's gaps
+_MOST_CHANGE, _HALF_TRUSTED = 2.0, 100
 
 
 class Need(Enum):
@@ -51,6 +55,8 @@ class Hits:
     engine: list[EngineColumn]
     spectra: SpectraFiles
     notes: Notes
+    threads: int = 1
+    saved: Mapping[str, Learnt] = field(default_factory=dict)  # by the source's name
 
     def require(self, need: Need) -> None:
         lacks_times = need is Need.TIMES and np.isnan(self.times[0]).all()
@@ -111,6 +117,7 @@ class Found:
     columns: Columns  # one entry a hit; NaN where it has none
     parameters: dict[str, Any] = field(default_factory=dict)
     times: Times | None = None
+    learnt: Learnt = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -120,6 +127,15 @@ class Source:
     name: str
     needs: Need
     features: Callable[[Hits], Found]
+
+
+def adapted(saved: float, own: float, count: int) -> float:
+    """A saved width of errors, moved towards that of this run's `count` best hits.
+
+    In a blank run those are false, and their wide errors must not come to look right.
+    """
+    change = np.clip(own / saved, 1 / _MOST_CHANGE, _MOST_CHANGE)
+    return float(saved * change ** (count / (count + _HALF_TRUSTED)))
 
 
 class UnusableSourceError(Exception):

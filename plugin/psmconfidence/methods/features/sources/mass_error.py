@@ -12,6 +12,7 @@ from psmconfidence.methods.features.sources.interface import (
     Hits,
     Need,
     Source,
+    adapted,
 )
 from psmconfidence.search.hits import Search
 from psmconfidence.table import fields
@@ -49,10 +50,13 @@ def features(hits: Hits) -> Found:
     }
     # A scale that is linear among correct matches and logarithmic far from them.
     best = _best_scoring(search, np.flatnonzero(search.winner & np.isfinite(error)))
-    if len(best) and (width := np.median(np.abs(error[best]))) > 1e-6:
+    width = float(np.median(np.abs(error[best]))) if len(best) else 0.0
+    if saved := hits.saved.get(SOURCE.name):
+        width = saved["width"] and adapted(saved["width"], width, len(best))
+    if width > 1e-6:
         for name in (MASS_ERROR, ABSOLUTE_MASS_ERROR):
             columns[name] = np.arcsinh(columns[name] / (3 * width))
-    return Found(columns, {"uses_corrected_mass_error": is_corrected})
+    return Found(columns, {"uses_corrected_mass_error": is_corrected}, learnt={"width": width})
 
 
 def _best_scoring(search: Search, rows: Ints) -> Ints:

@@ -6,13 +6,16 @@ f is the density of the errors of correct hits, and j runs over the peptides of 
 might as well have matched by chance. Heavy peptides elute late, right or wrong.
 
 Each run's times are scaled to the span of its confident hits, so that one model serves all runs.
- Peptides are predicted by a model of the other folds. A fold holds all peptides of one
+With a saved model, they are scaled to its predictions for those hits.
+
+Peptides are predicted by a model of the other folds. A fold holds all peptides of one
 composition, so a reversed or shuffled peptide does not inherit the time of its original.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from psmconfidence.methods.features.confident import first_of_each
 from psmconfidence.methods.features.runs import rows_by_run
@@ -22,10 +25,12 @@ from psmconfidence.methods.features.sources.interface import (
     Need,
     Source,
     UnusableSourceError,
+    adapted,
 )
-from psmconfidence.methods.features.time_model import common_modifications, described, fit_times
+from psmconfidence.methods.features.time_model import TimeModel, fit_times
 from psmconfidence.methods.interface import Times
-from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.methods.threads import in_threads
+from psmconfidence.table.arrays import Bools, Floats, Ints, distinct
 from psmconfidence.table.texts import combine
 
 FEWEST_PEPTIDES = 20
@@ -35,8 +40,7 @@ _FOLDS = 8
 _BATCH = 5000
 _KNOTS = np.linspace(0.02, 0.98, 11)
 _RANK_SHARE = 0.25  # of the scale; the rest is linear in time. It evens out unlike gradients.
-_NEIGHBOURS = np.arange(-16, 17)
-OWN = len(_NEIGHBOURS) // 2
+OWN = 16  # its place amid as many lighter and as many heavier peptides
 _RESIDUE_MASS = 111.0  # for a peptide of unknown mass
 
 
@@ -49,83 +53,115 @@ class Elution:
     times: Times
     peptides: int  # trained on
     error: float  # the median, of the confident hits
+    model: TimeModel
 
 
 def elution(hits: Hits, sure: Ints) -> Elution:
     """`sure` are the hits to train on, best first."""
-    time, unit = hits.times
-    search, run = hits.search, hits.run
-    sequence = search.psms.peptide_key[search.rows]
+    (time, unit), run, saved = hits.times, hits.run, hits.saved.get(SOURCE.name)
+    sequence = hits.peptides.keys[hits.peptide]
     sure = sure[np.isfinite(time[sure])]
     sure = first_of_each(sure, combine(sequence[sure], run[sure]))
-    is_sure = np.isin(np.arange(len(time)), sure)
+    is_sure = np.bincount(sure, minlength=len(time)) > 0
+    if saved:
+        parts = dict(saved["model"])
+        model = TimeModel(parts.pop("modifications"), **{k: np.array(v) for k, v in parts.items()})
+        predicted = _predicted(hits, model, np.isfinite(time))
     observed, scales = np.full(len(time), np.nan), []
     for rows in rows_by_run(run, np.isfinite(time)):
-        known = time[rows[is_sure[rows]]]
-        if len(known) >= _FEWEST_IN_A_RUN and np.ptp(knots := np.quantile(known, _KNOTS)) > 0:
-            scales.append((rows, scale := _scale(knots)))
+        known = rows[is_sure[rows]]
+        if len(known) >= _FEWEST_IN_A_RUN and np.ptp(knots := np.quantile(time[known], _KNOTS)) > 0:
+            values = np.quantile(predicted[known], _KNOTS) if saved else _evened(knots)
+            scales.append((rows, scale := _scale(knots, values)))
             observed[rows] = np.interp(time[rows], *scale)
     sure = sure[np.isfinite(observed[sure])]
-    if (count := len(np.unique(hits.family[sure]))) < FEWEST_PEPTIDES:
+    if (count := len(distinct(hits.family[sure]))) < (1 if saved else FEWEST_PEPTIDES):
         raise UnusableSourceError(f"it needs {FEWEST_PEPTIDES} confident peptides and has {count}")
-    training = sure[np.argsort(combine(sequence[sure], observed[sure].view(np.uint64)))]
-    predicted = _held_out(hits, training[:_MOST_TRAINING_HITS], observed)
+    if not saved:
+        training = sure[np.argsort(combine(sequence[sure], observed[sure].view(np.uint64)))]
+        model = _trained(hits, training[:_MOST_TRAINING_HITS], observed)
+        predicted = _predicted(hits, model, np.isfinite(observed))
+    predicted[np.isnan(observed)] = np.nan
     in_units = np.full(len(time), np.nan)
     for rows, (knots, values) in scales:
         in_units[rows] = np.interp(predicted[rows], values, knots)
-    error = float(np.median(np.abs(observed - predicted)[sure]))
-    return Elution(observed, predicted, Times(time, in_units, unit), count, error)
+    error = float(np.median(np.abs(observed - predicted)[sure])) + 1e-9
+    error = adapted(saved["error"], error, count) if saved else error
+    return Elution(observed, predicted, Times(time, in_units, unit), count, error, model)
 
 
-def _scale(knots: Floats) -> tuple[Floats, Floats]:
+def _evened(knots: Floats) -> Floats:
+    linear = (knots - knots[0]) / np.ptp(knots)
+    return np.asarray(_RANK_SHARE * np.linspace(0, 1, len(knots)) + (1 - _RANK_SHARE) * linear)
+
+
+def _scale(knots: Floats, values: Floats) -> tuple[Floats, Floats]:
     """Times and their values, from quantiles. A wild time stays within one span of the rest."""
-    span, linear = np.ptp(knots), 1 - _RANK_SHARE
-    values = _RANK_SHARE * np.linspace(0, 1, len(knots)) + linear * (knots - knots[0]) / span
+    span, reach = np.ptp(knots), (1 - _RANK_SHARE) * np.ptp(values)
     return (
         np.array([knots[0] - span, *knots, knots[-1] + span]),
-        np.array([-linear, *values, 1 + linear]),
+        np.array([values[0] - reach, *values, values[-1] + reach]),
     )
 
 
-def _held_out(hits: Hits, training: Ints, observed: Floats) -> Floats:
-    peptides, fold = hits.peptides, hits.composition % np.uint64(_FOLDS)
-    known, which = np.unique(hits.peptide[training], return_inverse=True)
-    kinds = common_modifications(peptides, known)
-    x = described(peptides, known, kinds)[which]
-    predicted = np.full(len(peptides.plain), np.nan)
-    for number in range(_FOLDS):
-        others = fold[training] != number
-        if others.sum() < _FEWEST_IN_A_RUN:
-            raise UnusableSourceError("nearly all confident peptides have the same composition")
-        predict = fit_times(x[others], observed[training[others]])
-        wanted = np.unique(hits.peptide[np.isfinite(observed) & (fold == number)])
-        for batch in np.array_split(wanted, len(wanted) // _BATCH + 1):
-            predicted[batch] = predict(described(peptides, batch, kinds))
-    return np.where(np.isfinite(observed), predicted[hits.peptide], np.nan)
+def _trained(hits: Hits, training: Ints, observed: Floats) -> TimeModel:
+    peptides = hits.peptides[hits.peptide[training]]
+    fold = peptides.composition_keys() % np.uint64(_FOLDS)
+    others = [fold != number for number in range(_FOLDS)]
+    if min(map(np.count_nonzero, others)) < _FEWEST_IN_A_RUN:
+        raise UnusableSourceError("nearly all confident peptides have the same composition")
+    return fit_times(peptides, observed[training], others, hits.threads)
 
 
-def evidence(hits: Hits, found: Elution) -> tuple[Ints, Floats]:
-    """The hits with a time, and a row for each: its own evidence amid that of its neighbours."""
+def _predicted(hits: Hits, model: TimeModel, wanted: Bools) -> Floats:
+    peptides = distinct(hits.peptide[wanted])
+    predicted = np.full(len(hits.peptides), np.nan)
+
+    def predict(batch: Ints) -> None:
+        own = hits.peptides[batch]
+        predicted[batch] = model.predict(own, own.composition_keys() % np.uint64(_FOLDS))
+
+    in_threads(predict, np.array_split(peptides, len(peptides) // _BATCH + 1), hits.threads)
+    return predicted[hits.peptide]
+
+
+def evidence(hits: Hits, found: Elution, places: slice = slice(None)) -> tuple[Ints, Floats]:
+    """The hits with a time, and a row for each: its own evidence amid that of its neighbours.
+
+    Of that row, only the `places` are kept.
+    """
     rows, peptides = np.flatnonzero(np.isfinite(found.predicted)), hits.peptides
-    distinct, first, which = np.unique(hits.peptide[rows], return_index=True, return_inverse=True)
-    mass = peptides.masses()[distinct]
-    mass = np.where(np.isnan(mass), _RESIDUE_MASS * peptides.plain.lengths[distinct], mass)
-    order = np.argsort(mass, kind="stable")
-    places = (np.argsort(order)[which][:, None] + _NEIGHBOURS).clip(0, len(order) - 1)
-    error = found.observed[rows, None] - found.predicted[rows[first[order]]][places]
-    # Student's t with four degrees of freedom, over a floor for times that are far off.
-    density = (1 + (error / (2.7 * found.error + 1e-9)) ** 2) ** -2.5 + 0.01
-    return rows, np.log(density / density.mean(axis=1, keepdims=True))
+    expected = np.full(len(peptides), np.nan, np.float32)
+    expected[hits.peptide[rows]] = found.predicted[rows] / (2.7 * found.error)
+    mass = peptides.masses()
+    order = np.argsort(
+        np.where(np.isnan(mass), _RESIDUE_MASS * peptides.plain.lengths, mass), kind="stable"
+    )
+    order = order[np.isfinite(expected[order])]
+    place = np.zeros(len(peptides), np.int64)
+    place[order] = np.arange(len(order))
+    nearby = sliding_window_view(np.pad(expected[order], OWN, "edge"), 2 * OWN + 1)
+
+    def ratios(batch: Ints) -> Floats:
+        observed = (found.observed[batch, None] / (2.7 * found.error)).astype(np.float32)
+        # Student's t with four degrees of freedom, over a floor for times that are far off.
+        inverse = 1 / (1 + (observed - nearby[place[hits.peptide[batch]]]) ** 2)
+        density = inverse**2 * np.sqrt(inverse) + 0.01
+        return np.log(density[:, places] / density.mean(axis=1, keepdims=True), dtype=float)
+
+    batches = np.array_split(rows, len(rows) // _BATCH + 1)
+    return rows, np.concatenate(in_threads(ratios, batches, hits.threads))
 
 
 def features(hits: Hits) -> Found:
     found = elution(hits, hits.confident)
-    rows, ratios = evidence(hits, found)
-    error = np.abs(found.observed - found.predicted) / (3 * found.error + 1e-9)
+    rows, ratios = evidence(hits, found, slice(OWN, OWN + 1))
+    error = np.abs(found.observed - found.predicted) / (3 * found.error)
     columns = {"time error": np.arcsinh(error)}
-    columns |= hits.spread(rows, {"time evidence": ratios[:, OWN]})
+    columns |= hits.spread(rows, {"time evidence": ratios[:, 0]})
     model = {"peptides": found.peptides, "median_error": round(found.error, 4)}
-    return Found(columns, {"time_model": model}, found.times)
+    learnt = {"error": found.error, "model": vars(found.model)}
+    return Found(columns, {"time_model": model}, found.times, learnt)
 
 
 SOURCE = Source("retention time", Need.TIMES, features)
