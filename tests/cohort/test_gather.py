@@ -219,7 +219,7 @@ def test_the_peptides_of_iprg2016_hold_their_rate_across_its_runs(tmp_path, shar
 
 
 def test_the_share_of_decoys_is_judged_over_all_runs(tmp_path):
-    thinned = [h for n, h in enumerate(simulate(1500, seed=3)) if not h[0].decoy or n % 4 == 0]
+    thinned = [h for n, h in enumerate(simulate(1500, seed=3)) if not h[0].decoy or n % 5 == 0]
     searches = (simulate(seed=0), simulate(seed=1), simulate(seed=2), thinned)
     scored = [
         annotate(save(tmp_path, idxml(search)), tmp_path, name=f"run{n}_")

@@ -9,7 +9,7 @@ from psmconfidence.table.arrays import Bools, Ints
 
 # At a share of 0.4, the q-values are too low by a third.
 _LOWEST_FAIR_SHARE = 0.4
-_STANDARD_ERRORS, _ERRORS_AMONG_MANY = 2.3, 3.7
+_STANDARD_ERRORS, _ERRORS_AMONG_MANY = 2.3, 3.0
 # Unfiltered searches hardly ever have fewer decoys, so these get no benefit of the doubt.
 _LOOSEST_USUAL_FILTER = 0.05
 _MANY_AT_THE_TOP = 0.25
@@ -30,16 +30,21 @@ def check_decoys(search: Search, notes: Notes, confident: int = 0) -> None:
 
 
 def check_balance(
-    is_decoy: Bools, score: str, confident: int, notes: Notes, errors: float = _STANDARD_ERRORS
+    is_decoy: Bools, score: str, confident: int, notes: Notes, among_many: bool = False
 ) -> None:
-    """`is_decoy` runs from the worst score to the best."""
+    """`is_decoy` runs from the worst score to the best.
+
+    Among many runs some always stray from one half, so such a run must clearly be unfair.
+    """
     # As many false targets as decoys are expected, so these PSMs are the worse half of the false.
     size = min(max(_FEWEST_TO_JUDGE, int(is_decoy.sum())), len(is_decoy) // 2)
     if size < _FEWEST_TO_JUDGE // 2:
         return
     worst, best = is_decoy[:size].mean(), is_decoy[-size:].mean()
-    margin = errors * 0.5 / np.sqrt(size)
+    margin = (_ERRORS_AMONG_MANY if among_many else _STANDARD_ERRORS) * 0.5 / np.sqrt(size)
     beyond_chance = abs(worst - 0.5) > margin or is_decoy.mean() <= _LOOSEST_USUAL_FILTER
+    if among_many:
+        beyond_chance = worst < _LOWEST_FAIR_SHARE - margin
     not_blank = confident >= _FEWEST_TO_JUDGE or worst - best > 2 * margin
     if best > worst + np.sqrt(2) * margin:
         notes.doubt(
@@ -70,7 +75,7 @@ def marginal_doubt(search: Search) -> str:
     """The doubt about the balance, if it is one that a few in a hundred sound runs get."""
     is_decoy, usual, strict = search.is_decoy[_worst_first(search)], Notes(), Notes()
     check_balance(is_decoy, search.score_type.name, 0, usual)
-    check_balance(is_decoy, search.score_type.name, 0, strict, _ERRORS_AMONG_MANY)
+    check_balance(is_decoy, search.score_type.name, 0, strict, among_many=True)
     return "" if strict.doubts else " ".join(usual.doubts)
 
 
