@@ -174,6 +174,16 @@ def test_what_is_missing_is_named_and_the_spectra_supply_it(tmp_path):
     assert [row["scan"] for row in rows_of(path)] == [f"index={scan - 1}" for scan in scans]
 
 
+def test_skyline_needs_the_suffix_that_a_pin_leaves_out(tmp_path):
+    _, done = export(save(tmp_path, pin(simulate()), "in.pin"), tmp_path, "ssl")
+    assert re.search("will not find 'run'.*-in_spectra", done.stderr)
+
+
+def test_times_without_a_unit_reach_flashlfq_as_the_minutes_that_they_are(shared, tmp_path):
+    path, _ = export(shared / "data/formats/metamorpheus_2021.mzid.gz", tmp_path, "flashlfq")
+    assert float(rows_of(path)[0]["Scan Retention Time"]) == pytest.approx(24.805548)
+
+
 def test_a_peptide_of_unknown_mass_is_left_out_with_a_word(tmp_path):
     search = simulate()
     next(best for best, _ in search if best.score < 1e-4 and best.correct).sequence = "PEPXIDEK"

@@ -20,7 +20,9 @@ from psmconfidence.formats.params.declarations import (
     holds_only_decoys,
 )
 from psmconfidence.formats.params.findings import findings_in
+from psmconfidence.formats.params.holders import UNITLESS_TIME
 from psmconfidence.formats.source import Source
+from psmconfidence.formats.times import as_seconds
 from psmconfidence.formats.xml.outline import Node
 from psmconfidence.formats.xml.references import follow
 from psmconfidence.formats.xml.scan import scan
@@ -242,6 +244,8 @@ def _details(
 ) -> dict[str, Floats]:
     details = found.hit_details
     details["rt"] = np.full(len(found.hits), np.nan)
+    if UNITLESS_TIME in columns:
+        columns[UNITLESS_TIME] = as_seconds(columns[UNITLESS_TIME])
     for term in RETENTION_TIMES:
         details["rt"] = np.where(np.isnan(details["rt"]), columns.pop(term, np.nan), details["rt"])
     for name, residues in found.evidence_details.items():

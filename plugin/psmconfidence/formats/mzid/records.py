@@ -6,7 +6,7 @@ import numpy as np
 
 from psmconfidence.formats.document import Request
 from psmconfidence.formats.mzid.peptides import Peptides, extract_peptides
-from psmconfidence.formats.params.holders import Holders, read_holders
+from psmconfidence.formats.params.holders import UNITLESS_TIME, Holders, read_holders
 from psmconfidence.formats.xml.elements import Elements, Tags
 from psmconfidence.formats.xml.splice import Spans
 from psmconfidence.table.arrays import Floats, Ints, Keys, starts_of_runs
@@ -20,7 +20,7 @@ RECORDS = (
     "DBSequence",
     "ProteinAmbiguityGroup",
 )
-RETENTION_TIMES = ("MS:1000016", "MS:1000894", "MS:1001114")
+RETENTION_TIMES = ("MS:1000016", "MS:1000894", "MS:1001114", UNITLESS_TIME)
 _DESCRIPTION = "MS:1001088"
 OWN_ID_PREFIX = "ProteinsFirst_"
 

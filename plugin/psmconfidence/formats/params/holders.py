@@ -27,6 +27,9 @@ _OWN = {entry.name for entry in ALL_FIELDS if entry not in SHARED_FIELDS} | {SPE
 _SHARED = {entry.name for entry in SHARED_FIELDS} | {
     term[0] for term in (*(f.term for f in SHARED_FIELDS), PROTEIN_Q_TERM, GROUP_Q_TERM) if term
 }
+# A column of its own, because only the whole file shows the unit, and this is one block of it.
+UNITLESS_TIME = "scan start time without a unit"
+_SCAN_START_TIME, _MINUTE = "MS:1000016", "UO:0000031"
 
 
 @dataclass
@@ -140,10 +143,13 @@ def read_holders(
             if better := by_key.get((gives_way_to or {}).get(key, "")):
                 needed[better[1]] = False
             values = found[needed[parent]].view("value").numbers()
-            if not typed and "minute" in found.attribute_of_first("unitName"):
+            unit = found.attribute_of_first("unitName") or found.attribute_of_first("unitAccession")
+            if not typed and ("minute" in unit or unit == _MINUTE):
                 values *= 60
+            column = UNITLESS_TIME if key == _SCAN_START_TIME and not (typed or unit) else key
             if len(values):
-                holders.numbers[key] = Numbers(owners[needed[parent]], values)
+                holders.names[column] = name
+                holders.numbers[column] = Numbers(owners[needed[parent]], values)
         if key in words:
             holders.words[key] = Words(owners, found.text("value"))
         if key in _OWN:

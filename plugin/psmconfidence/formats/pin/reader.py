@@ -22,6 +22,7 @@ from psmconfidence.formats.pin.spectra import (
 )
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.tables.protein_lists import split_cells
+from psmconfidence.formats.times import as_seconds
 from psmconfidence.formats.xml.scan import joined
 from psmconfidence.notes import Notes
 from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of, ranges, starts_of_runs
@@ -44,8 +45,6 @@ _LABELS = dict.fromkeys(("1", "+1", "1.0", "true", "target"), TARGET) | dict.fro
     ("-1", "-1.0", "0", "false", "decoy"), DECOY
 )
 _NUMBERS = ("mass", "calculated_mass", "rt", "rank", "charge")
-# A pin gives no unit. Sage and MSFragger write minutes, and a run in seconds lasts longer.
-_MOST_MINUTES = 400
 _MOSTLY_HALVES = 0.5
 
 
@@ -71,8 +70,7 @@ def read_pin(source: Source, request: Request) -> TableDocument:
     peptides = read_peptides(
         source.path, texts["peptide"], calculated, numbers["mass"], charge, layout.engine
     )
-    if np.fmax.reduce(numbers["rt"]) < _MOST_MINUTES:
-        numbers["rt"] = numbers["rt"].clip(min=-1) * 60
+    numbers["rt"] = as_seconds(numbers["rt"])
 
     features = scores.restored(table.features) | table.features
     columns = {

@@ -19,8 +19,8 @@ def table(case: Case) -> Table:
     ids, score = _ids(psms, best.row), best.ranking_score
     if (twice := repeated(keys := ids.keys())).any():
         case.notes.warn(
-            f"{case.path}: {twice.sum()} PSMs share their id with another, because the inputs use"
-            " the same ids. The table of -out_tsv has the file beside each id."
+            f"{case.path}: {twice.sum()} PSMs share their id with another, as they do in the"
+            " input. The table of -out_tsv has the file and the spectrum beside each id."
         )
     _check_decoy_names(case)
     if np.isnan(score).all():  # the experiment files of release 0.2.0 hold none

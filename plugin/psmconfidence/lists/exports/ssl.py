@@ -1,11 +1,15 @@
 """The spectrum sequence list from which Skyline's BiblioSpec builds a library."""
 
+import re
+
 from psmconfidence.formats.tables.hits import Columns
 from psmconfidence.lists.exports.interface import FROM_SEARCH, FROM_SPECTRA, Case, Need
 from psmconfidence.lists.exports.peptides import shifts_on_residues
 from psmconfidence.lists.exports.spectra import file_names, minutes, scans
 from psmconfidence.lists.tables import Table
 from psmconfidence.table.arrays import Ints
+
+_SUFFIX = re.compile(r"\.[A-Za-z]\w*$")
 
 
 def table(case: Case) -> Table:
@@ -21,6 +25,11 @@ def table(case: Case) -> Table:
     )
     if not case.path.lower().endswith(".ssl"):
         case.notes.warn(f"{case.path}: Skyline reads this table only if its name ends in .ssl.")
+    if bare := [name for name in files[kept].distinct()[0] if not _SUFFIX.search(name)]:
+        case.notes.warn(
+            f"{case.path}: Skyline will not find '{bare[0][:80]}', because the search names its"
+            f" spectra file without the suffix. {FROM_SPECTRA}"
+        )
     spelt, q_value = shifts_on_residues(psms.peptidoforms), case.results.best.q_value[case.listed]
 
     def columns(batch: Ints) -> Columns:
