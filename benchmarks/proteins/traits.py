@@ -37,7 +37,10 @@ CASES = {
     "20 proteins present, 1.0% outliers, no decoys": pull_down(20, COMMON)
     | {"decoy_accessions": 0},
     **{
-        f"All decoys under {count} accessions": {"density": 2, "decoy_accessions": count}
+        f"All decoys under {count} accession{'s' * (count > 1)}": {
+            "density": 2,
+            "decoy_accessions": count,
+        }
         for count in (1, 5, 300)
     },
 }
