@@ -1,4 +1,4 @@
-"""Many small runs, scored one by one and gathered, against one joint call. Real rates at 1%.
+"""Many small runs, gathered, against one joint call. Real rates at 1%.
 
 python -m benchmarks.cohort.small_runs [--repeats 10]
 """
@@ -33,6 +33,8 @@ DESIGNS = (
 
 def gathered(cohort, runs, score):
     def evidence(run, folder):
+        if run.is_decoy.any():  # such a run needs nothing from PSMConfidence
+            return extract(run.name, cohort.table(run, score), Settings()).evidence
         path = cohort.write_idxml(run, folder, score)
         annotate_files(path, path)
         psms = read_document(str(path), request_for(Settings())).psms

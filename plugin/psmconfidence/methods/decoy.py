@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.fdr.decoy_pep import fit_decoy_pep
 from psmconfidence.fdr.qvalues import false_share
@@ -54,12 +52,11 @@ def by_competition(
     is_decoy: Bools,
     counted: Bools,
     offset: int,
-    peptide: Ints | None = None,
+    peptide: Ints,
     weight: float = 1.0,
 ) -> Estimates:
     """For any score. Each counted decoy stands for `weight` false targets."""
     targets, decoys = score[counted & ~is_decoy], score[counted & is_decoy]
-    peptide = np.arange(len(score)) if peptide is None else peptide
     curve = psm_q_values(score[counted], is_decoy[counted], peptide[counted], offset, weight)
     q_value = curve.at(score)
     # Where no decoy won, the one that the +1 stands for is all there is to go on.
