@@ -47,7 +47,9 @@ def check_paths(tool: Tool, options: Options, ini: str) -> None:
         for place, path in enumerate(_paths(parameter, options)):
             other = used.get(_identity(path))
             in_place = parameter.name == "out" and parameter.is_list and other == ("in", place)
-            if other and not in_place and (parameter in outputs or other[0] == parameter.name):
+            # Several searches of one run name the same spectra.
+            repeats = other and other[0] == parameter.name != "in_spectra"
+            if other and not in_place and (parameter in outputs or repeats):
                 raise BadParameterError(f"{path}: given for both -{other[0]} and -{parameter.name}")
             used[_identity(path)] = (parameter.name, place)
             if parameter.kind == "output-file":
