@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from psmconfidence._api.wording import in_python_terms
 from psmconfidence.formats.summary import as_json
+from psmconfidence.formats.tables.hits import as_array
 from psmconfidence.lists.results import Results
 from psmconfidence.lists.tables import hit_table
 from psmconfidence.table.arrays import Ints
 from psmconfidence.table.psms import DECOY
-from psmconfidence.table.texts import Texts
 
 
 class PSMConfidenceWarning(UserWarning):
@@ -48,10 +48,7 @@ class Result:
 
 
 def table_of(results: Results, rows: Ints) -> dict[str, NDArray[Any]]:
-    table = {
-        name: np.array(column.tolist(), object) if isinstance(column, Texts) else column
-        for name, column in hit_table(results)[1](rows).items()
-    }
+    table = {name: as_array(column) for name, column in hit_table(results)[1](rows).items()}
     return {**table, "is_decoy": results.label[rows] == DECOY}
 
 

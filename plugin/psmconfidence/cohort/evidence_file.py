@@ -7,8 +7,9 @@ import pyarrow as pa
 
 from psmconfidence.cohort.evidence import FileEvidence, RunState, peptide_psms
 from psmconfidence.cohort.file_score import Scale
+from psmconfidence.formats.arrow import string_array, texts_of
 from psmconfidence.formats.outputs import Outputs
-from psmconfidence.formats.parquet import reading, string_array, texts_of, writing
+from psmconfidence.formats.parquet import reading, writing
 from psmconfidence.notes import Notes
 from psmconfidence.table.arrays import offsets_of
 from psmconfidence.table.psms import DECOY

@@ -193,7 +193,7 @@ def _report(
         from psmconfidence.cohort.experiment_file import write_experiment
 
         write_experiment(outputs, out_experiment, experiment, job.record)
-    write_lists(files, experiment.best, outputs)
+    write_lists(files, experiment.best, outputs, job.settings.threads, job.progress)
     summary = summarise(experiment, job.settings.protein_fdr, job.settings.decoy_offset)
     if files.summary:
         outputs.write_text(files.summary, as_json(summary))

@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from psmconfidence.confidence.analysis import Analysis, analyse
 from psmconfidence.confidence.models import model_used, record_model, with_saved_model
 from psmconfidence.confidence.request import request_for
@@ -21,6 +23,7 @@ from psmconfidence.formats.summary import as_json
 from psmconfidence.formats.xml.wellformed import Checks
 from psmconfidence.lists.files import Files, annotation_for, write_hits, write_lists
 from psmconfidence.lists.multiqc import multiqc_table
+from psmconfidence.methods.registry import METHODS
 from psmconfidence.search.separate import as_decoys, paired_spectra
 from psmconfidence.settings import Settings
 from psmconfidence.table import fields
@@ -28,6 +31,7 @@ from psmconfidence.table.psms import concatenate
 
 _TOOL = "PSMConfidence"
 _ESTIMATING = 0.2  # of the progress bar
+_STAGES_OF_LEARNING = 0, 0.2, 0.85, 1  # where reading, estimating and writing then begin
 _MAIN_SCORES = {
     "q-value": fields.Q_VALUE,
     "pep": fields.PEP,
@@ -41,6 +45,8 @@ def run_job(
     files: Files, settings: Settings, record: Mapping[str, str], progress: Progress
 ) -> tuple[Analysis, dict[str, Any]]:
     """`record` holds the parameters to note in the outputs."""
+    if METHODS[settings.method].uses_features:
+        progress = partial(_while_learning, progress)
     with files.staged() as outputs, Checks(settings.threads) as checks:
         settings = with_spectra(with_saved_model(settings), files.spectra, progress)
         settings = replace(settings, progress=partial(_while_estimating, progress))
@@ -57,7 +63,7 @@ def run_job(
         results, annotation = analysis.results, annotation_from(analysis, record)
         own = documents[: len(files.inputs)]
         write_hits(files, own, results, annotation, settings, outputs, progress, analysis.notes)
-        write_lists(files, results.best, outputs)
+        write_lists(files, results.best, outputs, settings.threads, progress)
         summary = summarise(analysis)
         if files.summary:
             outputs.write_text(files.summary, as_json(summary))
@@ -71,6 +77,11 @@ def run_job(
             progress("drawing the report", 1)
             outputs.write_text(files.report, confidence_page(analysis, summary, record))
     return analysis, summary
+
+
+def _while_learning(progress: Progress, step: str, share: float) -> None:
+    stages = 0, READ_UNTIL, READ_UNTIL + _ESTIMATING, 1
+    progress(step, float(np.interp(share, stages, _STAGES_OF_LEARNING)))
 
 
 def _while_estimating(progress: Progress, step: str, share: float) -> None:

@@ -11,7 +11,7 @@ from psmconfidence.formats.xml.splice import objects
 from psmconfidence.table.arrays import Bools, Ints, starts_of_runs
 
 # Some C++ readers refuse subnormal numbers.
-_SMALLEST = 1e-300
+SMALLEST = 1e-300
 _MOSTLY_DISTINCT = 0.6
 
 
@@ -40,7 +40,7 @@ def spell(
         texts = [before + b"false" + after, before + b"true" + after]
         codes[present] = 1 + column[present]
     else:
-        numbers = np.where(np.abs(column) < _SMALLEST, 0.0, column)[present]
+        numbers = np.where(np.abs(column) < SMALLEST, 0.0, column)[present]
         ordered = np.sort(numbers)  # far quicker than finding each one's place
         if present.all() and starts_of_runs(ordered).sum() > _MOSTLY_DISTINCT * len(numbers):
             return objects(decimals(numbers, before, after))

@@ -7,8 +7,8 @@ from functools import cache
 
 import numpy as np
 
-from psmconfidence.table.arrays import Floats
-from psmconfidence.table.texts import Bytes
+from psmconfidence.table.arrays import Bools, Floats
+from psmconfidence.table.texts import PADDING, Bytes, Texts
 
 _LEAST_FAST = 1e-290
 _WORTH_IT = 200
@@ -19,6 +19,27 @@ def decimals(numbers: Floats, before: bytes, after: bytes) -> list[bytes]:
     """Each number between `before` and `after`."""
     if len(numbers) < _WORTH_IT:
         return [b"%s%.10g%s" % (before, number, after) for number in numbers.tolist()]
+    cells, fast = _fast_cells(numbers)
+    texts = (before + cells.replace(_SEPARATOR, after + _SEPARATOR + before)).split(_SEPARATOR)
+    for row in np.flatnonzero(~fast).tolist():
+        texts[row] = b"%s%.10g%s" % (before, numbers[row], after)
+    return texts[:-1]
+
+
+def decimal_texts(numbers: Floats) -> Texts:
+    negative = np.signbit(numbers)
+    cells, fast = _fast_cells(np.abs(numbers))
+    # The separator before each number can serve as its sign.
+    data = np.frombuffer(_SEPARATOR + cells + bytes(PADDING), np.uint8).copy()
+    marks = np.flatnonzero(data == ord(_SEPARATOR))
+    data[marks] = ord("-")
+    texts = Texts(data, marks[:-1] + 1 - negative, np.diff(marks) - 1 + negative)
+    slow = np.flatnonzero(~fast)
+    return texts.replace(slow, Texts.of(f"{number:.10g}" for number in numbers[slow].tolist()))
+
+
+def _fast_cells(numbers: Floats) -> tuple[bytes, Bools]:
+    """A text and a separator for each number, and for which the text is right."""
     fast = (numbers >= _LEAST_FAST) & (numbers < 1)
     usable = np.where(fast, numbers, 0.5)
     zeros = -np.floor(np.log10(usable)).astype(np.int64)  # the first digit's decimal place
@@ -26,11 +47,7 @@ def decimals(numbers: Floats, before: bytes, after: bytes) -> list[bytes]:
     digits = np.rint(scaled).astype(np.int64)
     # Leave to Python whatever rounding error could tip to the other side.
     fast &= (scaled >= 10**9) & (digits < 10**10) & (np.abs(scaled - digits) < 0.4999)
-    cells = _cells(np.where(fast, digits, 10**9), zeros).tobytes().translate(None, _GAP)
-    texts = (before + cells.replace(_SEPARATOR, after + _SEPARATOR + before)).split(_SEPARATOR)
-    for row in np.flatnonzero(~fast).tolist():
-        texts[row] = b"%s%.10g%s" % (before, numbers[row], after)
-    return texts[:-1]
+    return _cells(np.where(fast, digits, 10**9), zeros).tobytes().translate(None, _GAP), fast
 
 
 def _cells(digits: np.ndarray, zeros: np.ndarray) -> Bytes:

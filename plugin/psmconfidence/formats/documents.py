@@ -31,7 +31,7 @@ def stage_document(path: str, outputs: Outputs) -> None:
 def read_documents(paths: Sequence[str], request: Request, progress: Progress) -> list[Document]:
     documents = []
     for number, path in enumerate(paths):
-        report = _part_of(progress, f"reading {path}", 0, READ_UNTIL, number, len(paths))
+        report = part_of(progress, f"reading {path}", 0, READ_UNTIL, number, len(paths))
         documents.append(read_document(path, replace(request, progress=report)))
     return documents
 
@@ -47,12 +47,12 @@ def write_documents(
     """`annotation` has one entry for each hit of all documents, in order."""
     shares = zip(documents, paths, rows_of(documents), strict=False)
     for number, (document, path, rows) in enumerate(shares):
-        report = _part_of(progress, f"writing {path}", _WRITE_FROM, 1, number, len(paths))
+        report = part_of(progress, f"writing {path}", _WRITE_FROM, 1, number, len(paths))
         _write_document(document, annotation_of(annotation, rows), path, outputs, report, warn)
 
 
-def _part_of(
-    progress: Progress, step: str, start: float, end: float, number: int, count: int
+def part_of(
+    progress: Progress, step: str, start: float, end: float, number: int = 0, count: int = 1
 ) -> Callable[[float], None]:
     return lambda share: progress(step, start + (end - start) * (number + share) / count)
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -14,8 +13,6 @@ from psmconfidence.errors import InputCorruptError, UnsuitableDataError
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.summary import plain
-from psmconfidence.table.arrays import offsets_of
-from psmconfidence.table.texts import Texts
 
 _KEY = b"psmconfidence"
 
@@ -62,17 +59,3 @@ def reading(path: str, kind: str, option: str) -> Iterator[tuple[pq.ParquetFile,
         raise InputCorruptError(
             f"{path}: is damaged, or no Parquet file of {option} ({cause})"
         ) from None
-
-
-def string_array(texts: Texts) -> pa.Array:
-    packed = texts.compact()
-    offsets = pa.py_buffer(offsets_of(packed.lengths))
-    return pa.LargeStringArray.from_buffers(len(texts), offsets, pa.py_buffer(packed.data))
-
-
-def texts_of(column: pa.ChunkedArray) -> Texts:
-    array = column.combine_chunks().cast(pa.large_string())
-    _, offsets, data = array.buffers()
-    bounds = np.frombuffer(offsets, np.int64)[array.offset : array.offset + len(array) + 1]
-    content = np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]]
-    return Texts.packed(content, np.diff(bounds))

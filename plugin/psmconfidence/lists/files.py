@@ -11,16 +11,17 @@ import numpy as np
 from psmconfidence._version import VERSION
 from psmconfidence.errors import BadParameterError, OutputError, UnsuitableDataError
 from psmconfidence.formats.document import Annotation, Document, Request
-from psmconfidence.formats.documents import Progress, stage_document, write_documents
+from psmconfidence.formats.documents import Progress, part_of, stage_document, write_documents
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.tables.hits import write_table
 from psmconfidence.lists.exports.registry import write_export
 from psmconfidence.lists.results import BestHits, Results
 from psmconfidence.lists.tables import hit_table, peptide_table, protein_table
 from psmconfidence.notes import Notes
-from psmconfidence.settings import ListSettings
+from psmconfidence.settings import ListSettings, Settings
 
 _LONGEST_DOUBTS = 2000
+_SHARE_OF_HITS = 0.7, 0.92  # where their table stands on the progress bar
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,7 +135,7 @@ def write_hits(
     documents: Sequence[Document],
     results: Results,
     annotation: Annotation,
-    settings: ListSettings,
+    settings: Settings,
     outputs: Outputs,
     progress: Progress,
     notes: Notes,
@@ -150,7 +151,8 @@ def write_hits(
         )
     write_documents(documents, files.outputs, annotation, outputs, progress, notes.warn)
     if files.tsv:
-        write_table(outputs, files.tsv, *hit_table(results))
+        report = part_of(progress, f"writing {files.tsv}", *_SHARE_OF_HITS)
+        write_table(outputs, files.tsv, *hit_table(results), settings.threads, report)
     if files.export:
         write_export(files.export, results, settings, outputs, notes)
     elif settings.export_format != ListSettings.export_format:
@@ -163,7 +165,10 @@ def write_hits(
             file.writelines(line.encode(errors="backslashreplace") for line in lines)
 
 
-def write_lists(files: Files, best: BestHits, outputs: Outputs) -> None:
+def write_lists(
+    files: Files, best: BestHits, outputs: Outputs, threads: int, progress: Progress
+) -> None:
     for path, table in ((files.peptides, peptide_table), (files.proteins, protein_table)):
         if path:
-            write_table(outputs, path, *table(best))
+            progress(f"writing {path}", _SHARE_OF_HITS[1])
+            write_table(outputs, path, *table(best), threads)

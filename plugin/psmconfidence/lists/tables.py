@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from psmconfidence.formats.tables.hits import Columns, HitColumns, ProteinLists
+from psmconfidence.formats.tables.hits import Coded, Columns, HitColumns, ProteinLists
 from psmconfidence.lists.results import BestHits, Results
 from psmconfidence.table import fields
 from psmconfidence.table.arrays import Bools, Ints, distinct, starts_of_runs
@@ -22,9 +22,9 @@ def hit_table(results: Results) -> Table:
     first = {key: column for key, column in results.values.items() if key not in last}
     start = HitColumns(psms, results.rank, results.label, results.raw_score, first)
     passes, group = results.of_hits(best.passes, False), results.of_hits(best.group, -1)
-    spectra_files = np.array([run.spectra_file or None for run in psms.runs], object)
+    spectra_files = Coded.of(run.spectra_file or None for run in psms.runs)
     unknown = np.broadcast_to(np.nan, len(psms))
-    spelt = proforma(psms.peptidoforms)
+    spelt, groups = proforma(psms.peptidoforms), Coded.of(best.group_names)
     engines = Texts.concatenate([best.engines, Texts.of([""])])
     place = results.of_hits(np.arange(len(best.row), dtype=np.int32), -1)
 
@@ -34,7 +34,7 @@ def hit_table(results: Results) -> Table:
             "passes": passes[rows],
             **{name: psms.details.get(name, unknown)[rows] for name in ("rt", "mz")},
             "spectra_file": spectra_files[psms.run[rows]],
-            "protein_group": best.group_names[group[rows]],
+            "protein_group": groups[group[rows]],
             **{entry.column: column[rows] for entry, column in later.items()},
             "peptidoform": spelt[psms.peptide[rows]],
             "psm_id": psms.psm_id[rows],
@@ -60,7 +60,7 @@ def peptide_table(best: BestHits) -> Table:
     ranked = np.lexsort((key[top], best.pep[top], best.peptide_q_value[top]))
     proteins, values = ProteinLists(psms), best.proteins
     protein_q_value = np.append(values.q_value if values else [], 1.0)
-    spelt = proforma(psms.peptidoforms)
+    spelt, groups = proforma(psms.peptidoforms), Coded.of(best.group_names)
 
     def columns(rows: Ints) -> Columns:
         psm = top[ranked[rows]]
@@ -74,7 +74,7 @@ def peptide_table(best: BestHits) -> Table:
             "peptide_q_value": best.peptide_q_value[psm],
             "passes": best.peptide_passes[psm],
             **{name: column[ranked[rows]] for name, column in counts.items()},
-            "protein_group": best.group_names[best.group[psm]],
+            "protein_group": groups[best.group[psm]],
             "protein_q_value": protein_q_value[best.protein[psm]],
             "peptidoform": spelt[psms.peptide[best.row[psm]]],
         }

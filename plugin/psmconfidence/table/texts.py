@@ -69,9 +69,15 @@ class Texts:
 
     @staticmethod
     def of(texts: Iterable[str]) -> Texts:
-        encoded = [text.encode() for text in texts]
-        lengths = np.fromiter(map(len, encoded), np.int64, len(encoded))
-        return Texts.packed(np.frombuffer(b"".join(encoded), np.uint8), lengths)
+        listed = list(texts)
+        if (whole := "".join(listed)).isascii():
+            data, sizes = whole.encode(), map(len, listed)
+        else:  # a file's name may hold bytes that are no UTF-8
+            encoded = [text.encode(errors="backslashreplace") for text in listed]
+            data, sizes = b"".join(encoded), map(len, encoded)
+        return Texts.packed(
+            np.frombuffer(data, np.uint8), np.fromiter(sizes, np.int64, len(listed))
+        )
 
     @staticmethod
     def packed(data: Bytes, lengths: Ints) -> Texts:
@@ -155,7 +161,7 @@ class Texts:
 
     def distinct(self) -> tuple[list[str], Ints]:
         """The different texts, and for each row which of them it is."""
-        example, codes = self._distinct_rows()
+        example, codes = self.distinct_rows()
         return self[example].tolist(), codes
 
     def _short_keys(self) -> Keys:
@@ -172,7 +178,8 @@ class Texts:
             keys ^= keys >> np.uint64(32)
         return keys
 
-    def _distinct_rows(self) -> tuple[Ints, Ints]:
+    def distinct_rows(self) -> tuple[Ints, Ints]:
+        """A row for each different text, and for each row which of them it is."""
         keys = self.keys() if self.lengths.max(initial=0) > PADDING - 8 else self._short_keys()
         # A few different texts rarely share the low bits of their keys, which spares a sort.
         slots = (keys & np.uint64(_SLOTS - 1)).view(np.int64)
@@ -191,7 +198,7 @@ class Texts:
             digits = self.data[self.starts] - np.uint8(ord("0"))
             return np.where(digits < 10, digits, np.nan)
         if len(self) > _PIECE:  # parsing is slow, and long columns repeat their values
-            example, codes = self._distinct_rows()
+            example, codes = self.distinct_rows()
             pieces = np.array_split(example, len(example) // _PIECE + 1)
             return np.concatenate([self[rows].numbers() for rows in pieces])[codes]
         numbers = np.full(len(self), np.nan)

@@ -19,7 +19,7 @@ from psmconfidence.topp.console import Console
 from psmconfidence.topp.help import usage
 from psmconfidence.topp.memory import is_out_of_memory, on_native_exit
 from psmconfidence.topp.parameters import TYPED, Tool
-from psmconfidence.topp.paths import check_paths, misleading_names, uses_stdout
+from psmconfidence.topp.paths import check_paths, input_bytes, misleading_names, uses_stdout
 
 OUT_OF_MEMORY, INTERNAL_ERROR = 8, 12
 
@@ -97,7 +97,8 @@ def _run(tool: Tool, arguments: Sequence[str], options: dict[str, Any], console:
             )
     options["threads"] = options["threads"] or os.cpu_count() or 1
     check_paths(tool, options, given.get("ini", ""))
-    console.configure(options["log"], not options["no_progress"], uses_stdout(tool, options))
+    shows_progress, size = not options["no_progress"], input_bytes(tool, options)
+    console.configure(options["log"], shows_progress, uses_stdout(tool, options), size)
     for warning in misleading_names(tool, options):
         console.warn(warning)
     with warnings.catch_warnings():

@@ -1,5 +1,6 @@
 """Messages, the log file and the progress bar."""
 
+import math
 import os
 import re
 import sys
@@ -10,6 +11,7 @@ from typing import TextIO
 from psmconfidence.errors import OutputError
 
 _BAR_WIDTH = 24
+_LARGE, _LONG_SECONDS = 20_000_000, 30
 # A file's own text must not steer the terminal.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -19,10 +21,15 @@ class Console:
         self._tool = tool
         self._log_path = ""
         self._shows_bar = self._bar_drawn = self._stdout_is_taken = False
+        self._lists_stages_from, self._stage = math.inf, ""
 
-    def configure(self, log_path: str, progress: bool, stdout_is_taken: bool = False) -> None:
+    def configure(
+        self, log_path: str, progress: bool, stdout_is_taken: bool = False, input_bytes: int = 0
+    ) -> None:
         self._stdout_is_taken = stdout_is_taken
         self._shows_bar = progress and sys.stderr.isatty()
+        if progress and not self._shows_bar:  # a log can hold no bar, and a short job needs none
+            self._lists_stages_from = time.monotonic() + _LONG_SECONDS * (input_bytes < _LARGE)
         if log_path:
             try:
                 open(log_path, "ab").close()
@@ -45,6 +52,9 @@ class Console:
             sys.stderr.write(f"\r[{bar}] {share:4.0%} {_CONTROLS.sub('?', step)[:44]}\033[K")
             sys.stderr.flush()
             self._bar_drawn = True
+        elif step != self._stage and time.monotonic() >= self._lists_stages_from:
+            self._stage = step
+            self._say(f"[{share:4.0%}] {step}", sys.stderr)
 
     def clear(self) -> None:
         if self._bar_drawn:

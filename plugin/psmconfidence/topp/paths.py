@@ -27,6 +27,11 @@ def _paths(parameter: Parameter, options: Options) -> list[str]:
     return [path for path in (value if parameter.is_list else [value]) if path]
 
 
+def input_bytes(tool: Tool, options: Options) -> int:
+    inputs = (path for p in tool.stored if p.kind == "input-file" for path in _paths(p, options))
+    return sum(os.path.getsize(path) for path in inputs if os.path.isfile(path))
+
+
 def _identity(path: str) -> object:
     """Equal for two names of one file."""
     try:

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from psmconfidence.errors import InputCorruptError, InputNotFoundError
-from psmconfidence.formats.parquet import texts_of
+from psmconfidence.formats.arrow import texts_of
 from psmconfidence.formats.publishing import kept_folder
 from psmconfidence.formats.source import Source
 from psmconfidence.table.arrays import Floats

@@ -5,6 +5,7 @@ The protein list may take any number of cells, which no CSV library reads.
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,7 @@ _LINE = re.compile(rb"[^\r\n]*+")
 _MISSING = ("", "na", "n/a", "#n/a", "nan", "-nan", "-nan(ind)", "null", "none", "-")
 _FIGURES = re.compile(r"[-+]?\d[\d.,'\s]*")
 _MOST_PADDING = 8
+_WORTH_ARROW = 10_000  # rows, which pay for loading it
 
 
 def header_of(source: Source) -> list[str]:
@@ -65,8 +67,9 @@ class Rows:
     def numbers(self, place: int) -> Floats:
         """Words are NaN in a column of words, and an error in one of numbers."""
         cells = self.cells(place)
-        numbers = cells.numbers()
-        odd = np.flatnonzero(np.isnan(numbers))
+        numbers = _numbers(cells)
+        if not len(odd := np.flatnonzero(np.isnan(numbers))):
+            return numbers
         texts, codes = cells[odd].distinct()
         if any("," in text for text in texts):
             numbers[odd] = Texts.of(text.replace(",", ".") for text in texts).numbers()[codes]
@@ -82,7 +85,7 @@ class Rows:
     def words(self, place: int) -> tuple[Floats, Texts]:
         """For a column that may mix them: its numbers, and the texts that are none, else empty."""
         cells = self.cells(place)
-        numbers = cells.numbers()
+        numbers = _numbers(cells)
         is_word = np.isnan(numbers)
         texts, codes = cells[is_word].distinct()
         is_word[is_word] = np.array([text.lower() not in _MISSING for text in texts], bool)[codes]
@@ -93,6 +96,18 @@ class Rows:
             f"{self.path}, line {self.line[row]}: '{self.cells(place).item(row)[:80]}' in the"
             f" column '{self.header[place][:80]}' {cause}"
         )
+
+
+def _numbers(cells: Texts) -> Floats:
+    """Arrow reads a long column of plain numbers many times as fast, and refuses any other."""
+    if len(cells) >= _WORTH_ARROW and (cells.lengths > 1).any():
+        import pyarrow as pa
+
+        from psmconfidence.formats.arrow import numbers_of, string_array
+
+        with suppress(pa.ArrowInvalid):
+            return numbers_of(string_array(cells).cast(pa.float64()), np.float64).copy()
+    return cells.numbers()
 
 
 def _is_padding(codes: Bytes) -> Bools:

@@ -12,6 +12,7 @@ from psmconfidence.formats.pin.doubts import doubt_shared_scans
 from psmconfidence.formats.pin.ids import read_ids
 from psmconfidence.formats.pin.layout import Layout, is_pin, layout_of
 from psmconfidence.formats.pin.peptides import read_peptides
+from psmconfidence.formats.pin.proteins import read_proteins
 from psmconfidence.formats.pin.spectra import (
     Names,
     are_masses,
@@ -21,11 +22,10 @@ from psmconfidence.formats.pin.spectra import (
     stated_scans,
 )
 from psmconfidence.formats.source import Source
-from psmconfidence.formats.tables.protein_lists import split_cells
 from psmconfidence.formats.times import as_seconds
 from psmconfidence.formats.xml.scan import joined
 from psmconfidence.notes import Notes
-from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of, ranges, starts_of_runs
+from psmconfidence.table.arrays import Floats, Ints, Keys, starts_of_runs
 from psmconfidence.table.psms import (
     DECOY,
     TARGET,
@@ -33,13 +33,12 @@ from psmconfidence.table.psms import (
     Parsed,
     Psms,
     Run,
-    distinct_links,
     no_psms,
-    number_proteins,
     whole_charges,
 )
 from psmconfidence.table.scores import preferred_score
 from psmconfidence.table.texts import Texts, combine
+from psmconfidence.threads import as_they_come
 
 _LABELS = dict.fromkeys(("1", "+1", "1.0", "true", "target"), TARGET) | dict.fromkeys(
     ("-1", "-1.0", "0", "false", "decoy"), DECOY
@@ -87,7 +86,7 @@ def read_pin(source: Source, request: Request) -> TableDocument:
     }
     if _ranks_hold(numbers["rank"][rows], spectrum, is_decoy[rows]):
         details["rank"] = numbers["rank"] + (numbers["rank"] == 0).any()
-    accessions, link_hit, link_protein = _links(texts["proteins"][rows])
+    accessions, link_hit, link_protein = read_proteins(texts["proteins"][rows])
     sequence = peptides.sequence[rows]
     psms = Psms(
         runs=[
@@ -136,7 +135,8 @@ def _read_table(source: Source, layout: Layout, request: Request, remarks: Notes
         if not has_name or request.column(name) or scores.is_logarithm(name)
     }
     blocks = read_rows(source, layout.header, layout.ragged, request.progress, remarks)
-    table: _Table = joined([_block(rows, layout, wanted) for rows in blocks])
+    parts = as_they_come(lambda rows: _block(rows, layout, wanted), blocks, request.threads)
+    table: _Table = joined(list(parts))
     return table
 
 
@@ -204,17 +204,6 @@ def _ranks_hold(rank: Floats, spectrum: Ints, is_decoy: np.ndarray) -> bool:
     top = rank == np.fmin.reduce(rank)
     decoys, targets = (np.bincount(spectrum, top & side) > 0 for side in (is_decoy, ~is_decoy))
     return bool(top.any() and (decoys & targets).mean() < _MOSTLY_HALVES)
-
-
-def _links(cells: Texts) -> tuple[list[str], Ints, Ints]:
-    texts, code = cells.distinct()
-    # MSFragger can give the whole FASTA header.
-    lists = [[name.split()[0].strip('"') for name in names] for names in split_cells(texts)]
-    accessions, protein = number_proteins([name for names in lists for name in names])
-    counts = np.fromiter(map(len, lists), np.int64, len(lists))
-    hit = np.repeat(np.arange(len(cells)), counts[code])
-    links = protein[ranges(offsets_of(counts)[code], counts[code])]
-    return accessions, *distinct_links(hit, links, len(accessions))
 
 
 PIN = read_only_format("pin", (".pin", ".tab"), lambda source: is_pin(header_of(source)), read_pin)

@@ -2,16 +2,13 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from psmconfidence.table.texts import Texts
-
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @dataclass(frozen=True)
 class Dialect:
     delimiter: str = "\t"
+    formula_starts = tuple(map(ord, _FORMULA_STARTS))
 
     @staticmethod
     def of(path: str) -> "Dialect":
@@ -25,13 +22,3 @@ class Dialect:
         if '"' in text or "\t" in text or "\n" in text or "\r" in text or self.delimiter in text:
             return '"' + text.replace('"', '""') + '"'
         return text
-
-    def cells(self, texts: Texts) -> list[bytes]:
-        packed = texts.compact()
-        special, risky = (
-            np.isin(np.arange(256), list(s.encode()))
-            for s in (f'"\t\n\r{self.delimiter}', "".join(_FORMULA_STARTS))
-        )
-        if special[packed.data].any() or risky[packed.data[packed.starts]].any():
-            return [self.cell(text).encode() for text in packed.tolist()]
-        return packed.as_bytes()

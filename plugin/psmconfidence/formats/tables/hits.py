@@ -1,52 +1,83 @@
 """Write a long table, such as the one with a row a hit, a batch at a time."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from psmconfidence.formats.cells import spell
+from psmconfidence.formats.cells import is_present
 from psmconfidence.formats.outputs import Outputs
+from psmconfidence.formats.source import Progress
 from psmconfidence.formats.tables.dialect import Dialect
 from psmconfidence.table.arrays import Floats, Ints, ranges
 from psmconfidence.table.fields import Values
 from psmconfidence.table.psms import UNLABELLED, Psms
-from psmconfidence.table.texts import Texts
+from psmconfidence.table.texts import Bytes, Texts
+from psmconfidence.threads import as_they_come
 
-# Numbers (NaN for an empty cell), flags, strings or None, texts, or cells that are spelt already.
-Column = NDArray[Any] | Texts | list[bytes]
+
+@dataclass(frozen=True)
+class Spelt:
+    """Cells that are written as they are."""
+
+    cells: Texts
+
+
+@dataclass(frozen=True)
+class Coded:
+    """Rows that each have one of a few names, or None."""
+
+    names: NDArray[np.object_]
+    texts: Texts
+    code: Ints
+
+    @staticmethod
+    def of(names: Iterable[str | None]) -> "Coded":
+        listed = names if isinstance(names, np.ndarray) else np.array(list(names), object)
+        texts = Texts.of(np.where(is_present(listed), listed, "").tolist())
+        return Coded(listed, texts, np.arange(len(listed)))
+
+    def __getitem__(self, rows: Ints) -> "Coded":
+        return Coded(self.names, self.texts, self.code[rows])
+
+
+# Numbers (NaN for an empty cell), flags, strings or None, or texts.
+Column = NDArray[Any] | Texts | Coded | Spelt
 Columns = dict[str, Column]
-_BATCH = 20_000
-_EXACT = "score"  # the engine's, which keeps all of its digits
+_BATCH = 50_000
 
 
 def write_table(
-    outputs: Outputs, path: str, count: int, batch: Callable[[Ints], Mapping[str, Column]]
+    outputs: Outputs,
+    path: str,
+    count: int,
+    batch: Callable[[Ints], Mapping[str, Column]],
+    threads: int = 1,
+    progress: Progress = None,
 ) -> None:
     """`batch` gives the columns of some of the `count` rows."""
-    dialect = Dialect.of(path)
-    between = dialect.delimiter.encode()
+    from psmconfidence.formats.tables.lines import lines  # loads pyarrow
+
+    dialect, starts = Dialect.of(path), range(0, count, _BATCH)
+
+    def spelt(start: int) -> Bytes:
+        return lines(batch(np.arange(start, min(start + _BATCH, count))), dialect)
+
     with outputs.open(path) as file:
-        for begin in range(0, max(count, 1), _BATCH):
-            columns = batch(np.arange(begin, min(begin + _BATCH, count)))
-            if not begin:
-                file.write(between.join(name.encode() for name in columns) + b"\n")
-            cells = [_cells(name, column, dialect) for name, column in columns.items()]
-            if count:
-                file.write(b"\n".join(map(between.join, zip(*cells, strict=True))) + b"\n")
+        file.write(f"{dialect.delimiter.join(batch(np.arange(0)))}\n".encode())
+        for start, text in zip(starts, as_they_come(spelt, starts, threads), strict=True):
+            if progress:
+                progress(start / count)
+            file.write(text.data)
 
 
-def _cells(name: str, column: Column, dialect: Dialect) -> Any:
-    if isinstance(column, list):
-        return column
-    if isinstance(column, Texts):
-        return dialect.cells(column)
-    if name == _EXACT:
-        return [b"" if number != number else b"%r" % number for number in column.tolist()]
-    if column.dtype == bool:
-        return spell(column.astype(float), "flag", dialect.cell)
-    return spell(column, "text" if column.dtype == object else "number", dialect.cell)
+def as_array(column: Column) -> NDArray[Any]:
+    if isinstance(column, Coded):
+        return column.names[column.code]
+    column = column.cells if isinstance(column, Spelt) else column
+    return np.array(column.tolist(), object) if isinstance(column, Texts) else column
 
 
 class HitColumns:
@@ -56,13 +87,15 @@ class HitColumns:
         self._psms, self._rank, self._label = psms, rank, label
         self._score, self._values = score, values
         self._proteins = ProteinLists(psms)
+        self._files = Coded.of(run.file for run in psms.runs)
+        self._runs = Coded.of(run.name for run in psms.runs)
 
     def __call__(self, rows: Ints) -> Columns:
         psms, run = self._psms, self._psms.run[rows]
         label = self._label[rows]
         columns: Columns = {
-            "file": np.array([entry.file for entry in psms.runs], object)[run],
-            "run": np.array([entry.name for entry in psms.runs], object)[run],
+            "file": self._files[run],
+            "run": self._runs[run],
             "spectrum": psms.spectrum_reference[psms.spectrum[rows]],
             "rank": self._rank[rows],
             "sequence": psms.sequence[rows],

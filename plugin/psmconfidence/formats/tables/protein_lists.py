@@ -12,9 +12,11 @@ _ACCESSION = re.compile(r"(?=\S*[A-Za-z])\S*[\d|_]\S*")
 _BEFORE_A_TAG = re.compile(r",\s*(?=\w+\|)")
 
 
-def split_cells(cells: Sequence[str], at_bars: bool = False) -> list[list[str]]:
+def split_cells(
+    cells: Sequence[str], at_bars: bool = False, at_commas: bool = True
+) -> list[list[str]]:
     """The accessions in each cell of a column. Where any cell has a ';', no comma parts two."""
-    at_commas = not any(";" in text for text in cells)
+    at_commas = at_commas and not any(";" in text for text in cells)
     known = {
         text: _names(text.replace("|", ";") if at_bars else text, at_commas) for text in {*cells}
     }

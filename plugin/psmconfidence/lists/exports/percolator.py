@@ -3,7 +3,7 @@
 import numpy as np
 
 from psmconfidence.formats.tables.dialect import Dialect
-from psmconfidence.formats.tables.hits import Columns
+from psmconfidence.formats.tables.hits import Columns, Spelt
 from psmconfidence.lists.exports.interface import Case
 from psmconfidence.lists.exports.peptides import shifts_on_residues
 from psmconfidence.lists.exports.spectra import scans
@@ -39,7 +39,7 @@ def table(case: Case) -> Table:
             "score": score[at],
             "q-value": best.q_value[at],
             "posterior_error_prob": best.pep[at],
-            "peptide": peptides[best.peptide[at]].as_bytes(),
+            "peptide": Spelt(peptides[best.peptide[at]]),
             "proteinIds": proteins(best.row[at]),
         }
 
@@ -98,11 +98,9 @@ class _ProteinCells:
         self._psms = psms
         self._cells = Texts.of("\t" + Dialect().cell(name) for name in psms.accessions)
 
-    def __call__(self, rows: Ints) -> list[bytes]:
+    def __call__(self, rows: Ints) -> Spelt:
         hits = self._psms.link_hit
         starts, ends = (hits.searchsorted(rows.astype(hits.dtype), s) for s in ("left", "right"))
         counts = ends - starts
         lists = self._cells[self._psms.link_protein[ranges(starts, counts)]].joined(counts)
-        return Texts(
-            lists.data, lists.starts + (counts > 0), lists.lengths - (counts > 0)
-        ).as_bytes()
+        return Spelt(Texts(lists.data, lists.starts + (counts > 0), lists.lengths - (counts > 0)))
