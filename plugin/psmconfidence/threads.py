@@ -24,3 +24,13 @@ def as_they_come(
                 yield begun.popleft().result()
         while begun:
             yield begun.popleft().result()
+
+
+def beside(
+    first: Callable[[], _Piece], second: Callable[[], _Result], threads: int
+) -> tuple[_Piece, _Result]:
+    if threads == 1:
+        return first(), second()
+    with ThreadPoolExecutor(1) as pool:
+        other = pool.submit(second)
+        return first(), other.result()

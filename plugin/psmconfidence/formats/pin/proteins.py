@@ -4,7 +4,7 @@ import numpy as np
 
 from psmconfidence.formats.tables.protein_lists import split_cells
 from psmconfidence.table.arrays import Ints, offsets_of, ranges
-from psmconfidence.table.psms import distinct_links, number_proteins
+from psmconfidence.table.psms import number_proteins
 from psmconfidence.table.texts import Texts
 
 # Without these and blanks, a list is only accessions with tabs or semicolons between them.
@@ -12,7 +12,7 @@ _NEEDS_CARE = np.isin(np.arange(256), list(b" ,\"'@([{")) | (np.arange(256) > or
 
 
 def read_proteins(cells: Texts) -> tuple[list[str], Ints, Ints]:
-    """The accessions, and the hit and protein of each link."""
+    """The accessions, and the row and protein of each link."""
     example, code = cells.distinct_rows()
     lists = cells[example].compact()
     owner, names = _split(lists)
@@ -22,7 +22,7 @@ def read_proteins(cells: Texts) -> tuple[list[str], Ints, Ints]:
     counts = np.bincount(owner, minlength=len(lists))
     hit = np.repeat(np.arange(len(cells)), counts[code])
     links = protein[ranges(offsets_of(counts)[code], counts[code])]
-    return accessions, *distinct_links(hit, links, len(accessions))
+    return accessions, hit, links
 
 
 def _split(lists: Texts) -> tuple[Ints, Texts]:

@@ -9,7 +9,7 @@ from psmconfidence.formats.interface import read_only_format
 from psmconfidence.formats.pin import scores
 from psmconfidence.formats.pin.cells import Rows, header_of, read_rows
 from psmconfidence.formats.pin.doubts import doubt_shared_scans
-from psmconfidence.formats.pin.ids import read_ids
+from psmconfidence.formats.pin.ids import Ids, read_ids
 from psmconfidence.formats.pin.layout import Layout, is_pin, layout_of
 from psmconfidence.formats.pin.peptides import read_peptides
 from psmconfidence.formats.pin.proteins import read_proteins
@@ -33,12 +33,13 @@ from psmconfidence.table.psms import (
     Parsed,
     Psms,
     Run,
+    distinct_links,
     no_psms,
     whole_charges,
 )
 from psmconfidence.table.scores import preferred_score
 from psmconfidence.table.texts import Texts, combine
-from psmconfidence.threads import as_they_come
+from psmconfidence.threads import as_they_come, beside
 
 _LABELS = dict.fromkeys(("1", "+1", "1.0", "true", "target"), TARGET) | dict.fromkeys(
     ("-1", "-1.0", "0", "false", "decoy"), DECOY
@@ -61,14 +62,20 @@ def read_pin(source: Source, request: Request) -> TableDocument:
     if not len(table.label):
         return TableDocument(source, "pin", no_psms(source.path, layout.engine))
     texts, numbers, is_decoy = table.texts, table.numbers, table.label == DECOY
-    names, run, spectra = _spectra(table, "file" in layout.roles)
-    rows, spectrum = _by_spectrum(spectra.key, run)
-    first = rows[starts_of_runs(spectrum)]
-    charge = whole_charges(numbers["charge"])
-    calculated = numbers["calculated_mass"]
-    peptides = read_peptides(
-        source.path, texts["peptide"], calculated, numbers["mass"], charge, layout.engine
+    ids, lists = beside(
+        lambda: _ids(table), lambda: read_proteins(texts.pop("proteins")), request.threads
     )
+    charge, calculated = whole_charges(numbers["charge"]), numbers["calculated_mass"]
+    measured = numbers["mass"] if are_masses(numbers["mass"]) else np.full(len(charge), np.nan)
+    peptides, found = beside(
+        lambda: read_peptides(
+            source.path, texts.pop("peptide"), calculated, measured, charge, layout.engine
+        ),
+        lambda: _spectra(table, ids, "file" in layout.roles),
+        request.threads,
+    )
+    names, run, spectra, rows, spectrum = found
+    first = rows[starts_of_runs(spectrum)]
     numbers["rt"] = as_seconds(numbers["rt"])
 
     features = scores.restored(table.features) | table.features
@@ -78,7 +85,7 @@ def read_pin(source: Source, request: Request) -> TableDocument:
     named = preferred_score(columns, layout.engine)
     main = named or scores.by_measurement(columns, spectrum, is_decoy[rows])
     details = {
-        "mz": peptides.masses.mz(numbers["mass"], charge),
+        "mz": peptides.masses.mz(measured, charge),
         "calculated_mz": peptides.masses.mz(calculated, charge),
         "rt": numbers["rt"],
         "before": peptides.before,
@@ -86,7 +93,10 @@ def read_pin(source: Source, request: Request) -> TableDocument:
     }
     if _ranks_hold(numbers["rank"][rows], spectrum, is_decoy[rows]):
         details["rank"] = numbers["rank"] + (numbers["rank"] == 0).any()
-    accessions, link_hit, link_protein = read_proteins(texts["proteins"][rows])
+    accessions, link_row, link_protein = lists
+    link_hit, link_protein = distinct_links(
+        np.argsort(rows)[link_row], link_protein, len(accessions)
+    )
     sequence = peptides.sequence[rows]
     psms = Psms(
         runs=[
@@ -140,23 +150,27 @@ def _read_table(source: Source, layout: Layout, request: Request, remarks: Notes
     return table
 
 
-def _spectra(table: _Table, has_files: bool) -> tuple[list[str], Ints, Names]:
-    """The runs' names, and each row's run and spectrum. Corrects the table's numbers on the way."""
+def _ids(table: _Table) -> Ids:
+    """Fills the table's ranks and charges from them."""
     texts, numbers = table.texts, table.numbers
     # Sage leaves the spectrum's id or title in ScanNr if that holds no scan number.
     words = np.flatnonzero(texts["scan"].lengths)
-    text = texts["id"].replace(words, texts["scan"][words])
+    texts["name"] = texts["id"].replace(words, texts["scan"][words]) if len(words) else texts["id"]
     numbers["scan"] = stated_scans(numbers["scan"])
     flagged = numbers.pop("flagged_charge")
-    ids = read_ids(text, numbers["scan"], np.fmax(numbers["charge"], flagged))
+    ids = read_ids(texts["name"], numbers["scan"], np.fmax(numbers["charge"], flagged))
     # The last flag may stand for all higher charges, so the id knows better.
     for role, stated in (("rank", ids.rank), ("charge", ids.charge), ("charge", flagged)):
         numbers[role] = np.where(np.isnan(numbers[role]), stated, numbers[role])
-    spectra = name_spectra(text, ids, numbers)
-    if not are_masses(numbers["mass"]):
-        numbers["mass"] = np.full(len(text), np.nan)
-    run = texts["file"] if has_files else ids.run
-    return *find_runs(run, has_files, spectra.key, table.label == DECOY), spectra
+    return ids
+
+
+def _spectra(table: _Table, ids: Ids, has_files: bool) -> tuple[list[str], Ints, Names, Ints, Ints]:
+    """The runs' names, each row's run and spectrum, and what `_by_spectrum` gives."""
+    spectra = name_spectra(table.texts["name"], ids, table.numbers)
+    stated = table.texts["file"] if has_files else ids.run
+    names, run = find_runs(stated, has_files, spectra.key, table.label == DECOY)
+    return names, run, spectra, *_by_spectrum(spectra.key, run)
 
 
 def _block(rows: Rows, layout: Layout, wanted: dict[str, int]) -> _Table:

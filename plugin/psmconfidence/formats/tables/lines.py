@@ -16,6 +16,7 @@ from psmconfidence.table.arrays import Bools, Floats, distinct
 from psmconfidence.table.texts import Texts
 
 _EXACT = "score"  # the engine's, which keeps all of its digits
+_SCALES = 10.0 ** np.arange(9, -1, -1)  # give ten whole digits, by the digits before the point
 
 
 def lines(columns: Mapping[str, Column], dialect: Dialect) -> NDArray[np.uint8]:
@@ -31,6 +32,8 @@ def _cells(name: str, column: Column, dialect: Dialect) -> pa.Array:
     if isinstance(column, np.ndarray) and column.dtype == object:
         column = Coded.of(column)
     if isinstance(column, Coded):
+        if len(column.texts) < len(column.code):
+            return _escaped(column.texts, dialect).take(number_array(column.code))
         column = column.texts[column.code]
     if isinstance(column, Texts):
         return _escaped(column, dialect)
@@ -69,7 +72,7 @@ def _ten_digits(numbers: Floats) -> pa.Array:
     size = np.abs(numbers)
     # Arrow gives the fewest digits that tell a number apart, which rounding first makes ten.
     plain = (size >= 1) & (size < 1e9)
-    scale = 10.0 ** (9 - np.floor(np.log10(np.where(plain, size, 1))))
+    scale = _SCALES[np.log10(np.where(plain, size, 1)).astype(np.int8)]
     scaled = np.where(plain, numbers, 0) * scale
     plain &= (np.abs(scaled - np.rint(scaled)) < 0.4999) & (np.abs(scaled) >= 1e9)
     others = np.isfinite(numbers) & ~plain
