@@ -39,7 +39,7 @@ def table(case: Case) -> Table:
             "scan": scan[at],
             "charge": charge[at],
             "sequence": spelt[peptide[at]],
-            "score-type": [b"GENERIC Q-VALUE"] * len(at),
+            "score-type": np.full(len(at), "GENERIC Q-VALUE", object),
             "score": q_value[at],
             "retention-time": time[at],
         }
