@@ -73,8 +73,8 @@ def test_tie_of_target_and_decoy_is_a_fair_coin_whatever_the_order(tmp_path, kin
         decoy.decoy, decoy.proteins, decoy.score = True, ["DECOY_P1"], target.score
     done = analysed(tmp_path, kind, search)
     assert done.summary["counts"]["decoy_psms"] == pytest.approx(300, abs=40)
-    ranks = by_sequence(done)
-    assert by_sequence(analysed(tmp_path, kind, [hits[::-1] for hits in search])) == ranks
+    ranks = by_sequence(done, "psm_id")
+    assert by_sequence(analysed(tmp_path, kind, [hits[::-1] for hits in search]), "psm_id") == ranks
 
 
 def test_merged_runs_reuse_scan_numbers(tmp_path, kind):
