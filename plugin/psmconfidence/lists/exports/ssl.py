@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from psmconfidence.formats.tables.hits import Columns
 from psmconfidence.lists.exports.interface import FROM_SEARCH, FROM_SPECTRA, Case, Need
 from psmconfidence.lists.exports.peptides import shifts_on_residues
