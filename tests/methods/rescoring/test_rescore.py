@@ -121,7 +121,9 @@ def test_some_missing_empty_or_absurd_spectra_break_nothing(tmp_path):
     done = rescored(write(tmp_path, spectra), tmp_path, "-in_spectra", mzml)
     assert "of 900 best hits have no spectrum" in done.stderr
     assert sources(done)["retention time"]["used"]
-    assert real_fdr(done, spectra) < 0.09
+    # By chance only 38 of this search's 100 best false matches are decoys, whatever the method.
+    alone = annotate(write(tmp_path, spectra), tmp_path, name="alone")
+    assert real_fdr(done, spectra) < real_fdr(alone, spectra) + 0.02
 
 
 def test_nothing_is_accepted_from_a_blank_run(tmp_path):

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from psmconfidence import PSMConfidenceWarning, annotate_files
+from psmconfidence.methods.features.sources import retention
+from psmconfidence.methods.rescoring import additive
 from psmconfidence.tools import proteins_first
 from support.precursors import simulate, write
 from support.running import annotate
@@ -77,7 +79,10 @@ def test_scores_of_different_models_are_not_pooled_as_they_are(trained, tmp_path
     assert np.abs(scores(gathered.rows)[-len(own) :] - own).max() > 1
 
 
-def test_a_model_has_not_seen_the_label_of_the_peptide_that_it_scores(tmp_path):
+def test_a_model_has_not_seen_the_label_of_the_peptide_that_it_scores(tmp_path, monkeypatch):
+    # One label can tip the choice of sources or of the number of splits, which move all scores.
+    monkeypatch.setattr(retention, "FEWEST_PEPTIDES", 1000)
+    monkeypatch.setattr(additive, "_MOST_SPLITS", 2)
     spectra = SEARCH[:700]
     at = next(at for at, own in enumerate(spectra) if not own.hits[0].correct)
     turned = copy.deepcopy(spectra)

@@ -7,7 +7,7 @@ import pytest
 
 from psmconfidence.methods.mixtures import variable
 from psmconfidence.methods.registry import FEATURE_METHODS
-from psmconfidence.methods.rescoring import additive
+from psmconfidence.methods.rescoring import additive, trials
 from psmconfidence.methods.rescoring.interface import Model
 from support.precursors import simulate, write
 from support.running import annotate, schema_errors, tree
@@ -188,9 +188,10 @@ def test_too_few_decoys_fall_back_with_a_warning(tmp_path, method, spectra, inst
     ("least_gain", "reason"), [(3, "add nothing"), (-np.inf, "where the score alone accepts")]
 )
 def test_rescore_gives_way_when_it_loses(tmp_path, monkeypatch, least_gain, reason):
-    monkeypatch.setattr("psmconfidence.methods.rescoring.rescore._LEAST_GAIN", least_gain)
+    monkeypatch.setattr(trials, "LEAST_GAIN", least_gain)
+    monkeypatch.setattr(trials, "_FULL_GAIN", least_gain)
     poor = Model(lambda hits: hits.column("file:noise"), {})
-    monkeypatch.setattr(additive, "learn", lambda *_: poor)
+    monkeypatch.setattr(additive, "learn", lambda *_, **__: poor)
     done = rescored(tmp_path, SEARCH, "-psm_fdr", 0.05)
     assert reason in done.stderr
     raw = rescored(tmp_path, SEARCH, "-psm_fdr", 0.05, method="decoy", name="raw")

@@ -15,27 +15,35 @@ from psmconfidence.table.arrays import Bools, Ints, Keys
 from psmconfidence.table.texts import combine
 
 _RATE = 0.02  # the models shrug off this many false matches
+_MOST_FITTED = 30_000
 _WITHOUT_A_CURVE = 0.1  # of the best hits; a source is used only if it then proves its worth
 
 
 def confident_hits(search: Search) -> Ints:
-    """Best first."""
+    """Best first. In a large search, a sample shows how good a score must be."""
     blind = replace(search, is_decoy=np.zeros(len(search.rows), bool), top=search.winner)
+    sample = sample_of(_content(search, slice(None)), search.winner, _MOST_FITTED)
+    is_fitted = np.isin(search.contest, search.contest[sample])
     try:
-        passing = fit_search(blind, "auto", 0, _RATE).values.q_value <= _RATE
+        found = fit_search(blind[is_fitted], "auto", 0, _RATE).values.q_value <= _RATE
     except UnsuitableDataError:
-        passing = np.zeros(len(search.rows), bool)
-    if passing.any():
-        return best_first(search, np.flatnonzero(search.winner & passing))
-    rows = best_first(search, np.flatnonzero(search.winner))
-    return rows[: int(_WITHOUT_A_CURVE * len(rows))]
+        found = np.zeros(np.count_nonzero(is_fitted), bool)
+    if not (count := np.count_nonzero(found & search.winner[is_fitted])):
+        rows = best_first(search, np.flatnonzero(search.winner))
+        return rows[: int(_WITHOUT_A_CURVE * len(rows))]
+    passing = search.score >= np.sort(search.score[sample])[-count]
+    passing[is_fitted] = found
+    return best_first(search, np.flatnonzero(search.winner & passing))
 
 
 def best_first(search: Search, rows: Ints) -> Ints:
     """In an order that depends neither on the file's nor on the labels."""
+    return rows[np.lexsort((search.tie_break[rows], _content(search, rows), -search.score[rows]))]
+
+
+def _content(search: Search, rows: Ints | slice) -> Keys:
     psms, own = search.psms, search.rows[rows]
-    content = combine(psms.peptide_key[own], psms.reference_key[psms.spectrum[own]])
-    return rows[np.lexsort((search.tie_break[rows], content, -search.score[rows]))]
+    return combine(psms.peptide_key[own], psms.reference_key[psms.spectrum[own]])
 
 
 def sample_of(key: Keys, chosen: Bools, most: int) -> Ints:

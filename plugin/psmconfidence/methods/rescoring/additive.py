@@ -8,16 +8,21 @@ right and wrong overlap, which is where the knots go, and which features are wor
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 
-from psmconfidence.methods.rescoring.folds import CrossFit, cross_fit
+from psmconfidence.methods.features.sources.interface import SCORE
+from psmconfidence.methods.rescoring.folds import CrossFit, fitted_folds
 from psmconfidence.methods.rescoring.interface import Features, Model, Task
 from psmconfidence.methods.rescoring.label_fit import fit_linear, information, maximise
-from psmconfidence.table.arrays import Bools, Floats, Ints
+from psmconfidence.table.arrays import Bools, Floats, Ints, distinct
 
-_FOLDS, _SPLITS, _MANY_SPLITS = 4, 2, 5
-_SMALL, _LARGE = 4000, 8000  # best hits
+_FOLDS, _MOST_SPLITS = 4, 24
+_LARGE = 8000  # best hits or peptides
+_END_OF_A_LIST = 2.5  # in log odds, about where a list at 1% ends
+_BEARABLE_SHARE = 0.016  # of a short list, by which a seed may move it
+_COMPARED = 2000
 _KNOTS = np.array([0.2, 0.4, 0.6, 0.8])
 _MOST_BENT, _MOST_PAIRED = 30, 5
 _BEND_RIDGE, _PAIR_RIDGE = 20.0, 10.0
@@ -58,15 +63,51 @@ class Additive:
 
 def fit(task: Task) -> CrossFit:
     # A second split evens out the luck of the first, which a large search does not have.
-    splits = _SPLITS if task.winner.sum() <= _LARGE else 1
-    return cross_fit(task, learn, _FOLDS, range(splits))
+    return _with_splits(CrossFit(task, _FOLDS, []), 2 if task.winner.sum() <= _LARGE else 1)
 
 
-def steadier(first: CrossFit) -> CrossFit:
-    """For many features and few PSMs: more splits, and fewer bends in the weaker features."""
-    if first.task.winner.sum() > _SMALL:
-        return first
-    return cross_fit(first.task, partial(learn, by_strength=True), _FOLDS, range(_MANY_SPLITS))
+def steadied(first: CrossFit) -> CrossFit:
+    """With more splits where the folds disagree on the list. No count of decoys has a say.
+
+    An error of the scores moves the list by as many hits as lie that near to its end. A long list
+    ends among many decoys, whose errors cancel.
+    """
+    task = first.task
+    winners = np.flatnonzero(task.winner)
+    sample = task.features[winners[:_COMPARED]]
+    scores = np.array([model.score(sample) for model in first.models[:_FOLDS]])
+    listed = 1 / (1 + np.exp((_END_OF_A_LIST - scores.mean(axis=0)).clip(-30, 30)))
+    moved = listed * (1 - listed) @ scores.std(axis=0, ddof=1) / (listed.sum() + 1)
+    peptides = len(distinct(task.peptide[winners].view(np.int64)))
+    splits = (moved / _BEARABLE_SHARE) ** 2 / (1 + peptides / _LARGE)
+    return _with_splits(first, int(min(np.ceil(splits), _MOST_SPLITS)))
+
+
+def _with_splits(first: CrossFit, splits: int) -> CrossFit:
+    """Every other split is wary: a peptide that recurs counts once, and weak features bend less."""
+    models = list(first.models)
+    for split in range(first.splits, splits):
+        is_wary = split % 2 == 1
+        learner = partial(learn, by_strength=is_wary)
+        models += fitted_folds(first.task, learner, _FOLDS, split, by_peptide=is_wary)
+    return replace(first, models=models) if splits > first.splits else first
+
+
+def towards_score(fit: CrossFit, trust: float) -> CrossFit:
+    """g becomes trust * g + (1 - trust) * the log odds by the score alone."""
+    task = fit.task
+    rows = np.flatnonzero(task.winner)[:_LARGE]
+    alone = fit_linear(task.features.only([SCORE])[rows], task.is_decoy[rows])
+    at, slope = task.features.names.index(SCORE), alone.weights[1] / alone.spread[0]
+
+    def moved(own: Additive) -> Additive:
+        weights = np.zeros(len(own.weights))
+        weights[0] = alone.weights[0] + slope * (own.centre[at] - alone.centre[0])
+        weights[1 + at] = slope * own.spread[at]
+        return replace(own, weights=trust * own.weights + (1 - trust) * weights)
+
+    models = [replace(model, score=moved(cast(Additive, model.score))) for model in fit.models]
+    return replace(fit, models=models)
 
 
 def learn(features: Features, is_decoy: Bools, _fdr: float, by_strength: bool = False) -> Model:
@@ -85,7 +126,9 @@ def learn(features: Features, is_decoy: Bools, _fdr: float, by_strength: bool = 
     model = Additive(
         linear.centre, linear.spread, bent, knots, paired, middle[paired], width[paired], start
     )
-    weights = maximise(model.terms(features).T, is_decoy, linear.ratio, ridge, start)
+    weights = maximise(
+        model.terms(features).T, is_decoy, linear.ratio, ridge, start, features.weight
+    )
     return Model(replace(model, weights=weights), linear.describe())
 
 

@@ -4,7 +4,7 @@ A model that has seen a false target can learn it by heart and lift it over the 
 second spectrum of the same peptide would carry that from one fold to the next.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,26 +54,39 @@ class CrossFit:
         start = np.zeros(len(wanted))
         return sum((self.split_scores(n, wanted) for n in range(self.splits)), start) / self.splits
 
-    def rescored(self) -> Rescored:
-        described = [model.parameters for model in self.models]
+    def rescored(self, of_best_hits: Floats | None = None) -> Rescored:
+        """Takes the scores of the best hits, if they are at hand."""
+        top = self.task.top
+        of_best_hits = self.scores(top) if of_best_hits is None else of_best_hits
+        described = [model.parameters for model in self.models[: self.folds]]
         return Rescored(
-            self.scores(np.ones(len(self.task.top), bool)),
+            of_best_hits + self.scores(~top),
             {"folds": self.folds, "splits": self.splits, "models": described},
             list(dict.fromkeys(warning for model in self.models for warning in model.warnings)),
         )
 
 
 def cross_validated(task: Task, learner: Learner) -> Rescored:
-    return cross_fit(task, learner, FOLDS, range(1)).rescored()
+    return CrossFit(task, FOLDS, fitted_folds(task, learner, FOLDS)).rescored()
 
 
-def cross_fit(task: Task, learner: Learner, folds: int, splits: range) -> CrossFit:
-    def fit(held_out: Bools) -> Model:
-        training = _training_rows(task, held_out)
-        return learner(task.features[training], task.is_decoy[training], task.fdr)
+def fitted_folds(
+    task: Task, learner: Learner, folds: int, split: int = 0, by_peptide: bool = False
+) -> list[Model]:
+    """With `by_peptide`, the PSMs of a peptide share the weight of one."""
+    fold_of = folds_of(task, folds, split)
 
-    held_out = [folds_of(task, folds, split) == np.arange(folds)[:, None] for split in splits]
-    return CrossFit(task, folds, in_threads(fit, np.concatenate(held_out), task.threads))
+    def fit(fold: int) -> Model:
+        training = _training_rows(task, fold_of == fold)
+        features = task.features[training]
+        if by_peptide:
+            _, which, psms = np.unique(
+                task.peptide[training], return_inverse=True, return_counts=True
+            )
+            features = replace(features, weight=1 / psms[which])
+        return learner(features, task.is_decoy[training], task.fdr)
+
+    return in_threads(fit, range(folds), task.threads)
 
 
 def folds_of(task: Task, folds: int, split: int = 0) -> Ints:

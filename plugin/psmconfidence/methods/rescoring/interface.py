@@ -18,6 +18,7 @@ class Features:
     names: tuple[str, ...]
     values: Floats
     charge: Ints
+    weight: Floats | None = None  # in training; only the model of -method rescore asks for it
 
     def __len__(self) -> int:
         return len(self.values)

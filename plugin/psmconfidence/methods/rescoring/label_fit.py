@@ -53,7 +53,7 @@ def fit_linear(features: Features, is_decoy: Bools) -> LinearFit:
     start, decoy_scores = np.zeros(len(ridge)), design[is_decoy, at_score]
     start[at_score] = 1 / max(decoy_scores.std(), 0.05)
     start[0] = -start[at_score] * np.quantile(decoy_scores, 0.9)
-    weights = maximise(design, is_decoy, ratio, ridge, start)
+    weights = maximise(design, is_decoy, ratio, ridge, start, features.weight)
     return LinearFit(features.names, centre, spread, ratio, ridge, weights)
 
 
@@ -63,20 +63,29 @@ def information(log_odds: Floats, ratio: float) -> Floats:
     return (odds / (1 + ratio + odds)) ** 2 / (ratio + odds)
 
 
-def maximise(design: Floats, is_decoy: Bools, ratio: float, ridge: Floats, start: Floats) -> Floats:
+def maximise(
+    design: Floats,
+    is_decoy: Bools,
+    ratio: float,
+    ridge: Floats,
+    start: Floats,
+    weight: Floats | None,
+) -> Floats:
+    share = 1.0 if weight is None else weight  # of each row
+
     def loss(log_odds: Floats, weights: Floats) -> float:
         odds = np.exp(np.minimum(log_odds, 100))
-        misfit = np.log1p(np.where(is_decoy, ratio + odds, 1 / (ratio + odds))).sum()
+        misfit = (share * np.log1p(np.where(is_decoy, ratio + odds, 1 / (ratio + odds)))).sum()
         return float(misfit + ridge @ weights**2 / 2)
 
     weights, log_odds = start, design @ start
     current = loss(log_odds, weights)
     for _ in range(_MAX_STEPS):
         odds = np.exp(np.minimum(log_odds, 100))
-        slope = odds / (1 + ratio + odds) * np.where(is_decoy, 1, -1 / (ratio + odds))
+        slope = share * odds / (1 + ratio + odds) * np.where(is_decoy, 1, -1 / (ratio + odds))
         gradient = slope @ design + ridge * weights
         # Most PSMs are plainly right or wrong and add nothing to the curvature.
-        curvature = information(log_odds, ratio)
+        curvature = share * information(log_odds, ratio)
         rows = np.flatnonzero(curvature > 1e-4)
         # Single precision halves the time, and only the step's direction depends on it.
         scaled = design[rows].astype(np.float32)

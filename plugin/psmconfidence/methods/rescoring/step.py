@@ -9,6 +9,7 @@ from psmconfidence.fdr.competition import best_of_each, ranks
 from psmconfidence.formats.model_file import ModelFile
 from psmconfidence.methods import auto
 from psmconfidence.methods.decoy import by_competition, by_decoys
+from psmconfidence.methods.features.confident import sample_of
 from psmconfidence.methods.interface import Basis, Case, Estimates
 from psmconfidence.methods.rescoring.honest import check_model
 from psmconfidence.methods.rescoring.interface import CannotLearnError, Rescored, Task
@@ -20,6 +21,7 @@ from psmconfidence.table.arrays import Bools, Floats
 FEWEST_DECOYS = 50
 TOLERATED_LOSS = 0.01
 _BEHIND = 1e-6
+_MOST_JUDGED = 100_000
 
 Rescorer = Callable[[Task], Rescored]
 
@@ -98,8 +100,10 @@ def hit_scores(search: Search, score: Floats) -> Floats:
 
 
 def likelihood(case: Case, score: Floats) -> float:
+    """Of the winners' labels, or of a sample's."""
     search = case.search
-    return label_likelihood(score[search.winner], search.is_decoy[search.winner])
+    rows = sample_of(search.tie_break, search.winner, _MOST_JUDGED)
+    return label_likelihood(score[rows], search.is_decoy[rows])
 
 
 def accepted(case: Case, found: Estimates) -> int:
