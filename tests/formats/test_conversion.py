@@ -109,9 +109,10 @@ def test_a_bad_idparquet_is_named(fault, code, tmp_path):
     assert not (tmp_path / "out.idparquet").exists()
 
 
+@pytest.mark.skipif(not HAS_IDPARQUET, reason="needs pyopenms 3.6")
 def test_what_openms_cannot_load_is_not_converted(tmp_path):
     path = save(tmp_path, idxml(SEARCH).replace('K" charge', 'K(Unheard-of)" charge', 1))
-    done = run("-in", path, "-out", tmp_path / "out.mzid", "-out_tsv", tmp_path / "out.tsv")
+    done = run("-in", path, "-out", tmp_path / "out.idparquet", "-out_tsv", tmp_path / "out.tsv")
     assert done.code == 3 and f"{path}: OpenMS cannot load it" in done.stderr
     assert list(tmp_path.iterdir()) == [path]
 

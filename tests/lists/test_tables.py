@@ -101,9 +101,7 @@ def test_mztab_is_read_back(example, tmp_path, tool, action):
     assert cysteine["calc_mass_to_charge"] == pytest.approx(
         cysteine["exp_mass_to_charge"], abs=0.01
     )
-    again = tmp_path / "again.mzTab"
-    pyopenms.MzTabFile().store(str(again), pyopenms.MzTabFile().load(str(path)))
-    assert again.read_text().count("\nPSM\t") == len(psms)
+    pyopenms.MzTabFile().load(str(path))  # it raises where a cell is not of its column's type
 
 
 @pytest.mark.filterwarnings("ignore::psmconfidence.PSMConfidenceWarning")

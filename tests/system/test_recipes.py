@@ -10,7 +10,7 @@ from pyteomics import mztab
 
 from psmconfidence.table import fields
 from support.manual import blocks, type_in
-from support.psi_rules import semantic_errors
+from support.psi_rules import semantic_errors, submission_errors
 from support.running import annotate, params, schema_errors, tree
 
 ABSENT = "_SORC5"  # the organism that is not in the example's sample
@@ -42,9 +42,10 @@ def test_tables_for_a_spreadsheet(tmp_path):
 
 
 def test_a_file_for_pride(tmp_path):
-    said = type_in(blocks("docs/lists.md", "A file for PRIDE"), tmp_path)
+    said = type_in(blocks("docs/submission.md"), tmp_path)
     path = tmp_path / "submission.mzid"
-    assert (schema_errors(path), semantic_errors(path)) == ([], set())
+    assert not [*schema_errors(path), *semantic_errors(path), *submission_errors(path)]
+    assert all(e.get("start") and e.get("end") for e in tree(path).iter("{*}PeptideEvidence"))
     root = tree(path)
     items = root.findall(".//{*}SpectrumIdentificationItem[@passThreshold='true']")
     targets = {
@@ -56,7 +57,7 @@ def test_a_file_for_pride(tmp_path):
     rows = mztab.MzTab(
         str(tmp_path / "submission.mzTab"), table_format="dict"
     ).spectrum_match_table["rows"]
-    assert sum(row["opt_global_passes"] for row in rows) == len(items)
+    assert sum(row["opt_global_passes"] for row in rows) == len(rows) == len(items)
     assert len(pyopenms.FileHandler().loadIdentifications(str(path))[1]) > 1000
 
 

@@ -1,18 +1,19 @@
-"""Carry a document into another format through pyopenms, and keep track of every hit.
+"""Carry a document into another format, and keep track of every hit.
 
-The estimates come from the original file. Each hit is numbered before the conversion, so its
-values can be written into the new format just as into a file that came in that format.
+The estimates come from the original file. The hits are first written without them, so that the
+values can be added just as to a file that came in the new format. We write mzIdentML, and the
+idXML of a pin or pepXML, from the PSM table. pyopenms does the rest, with each hit numbered.
 """
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from psmconfidence.errors import BadParameterError, InputUnreadableError
+from psmconfidence.errors import InputUnreadableError
 from psmconfidence.formats.document import (
     Annotation,
     Document,
@@ -25,36 +26,73 @@ from psmconfidence.formats.openms import files as openms_files
 from psmconfidence.formats.openms.objects import Identifications
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.registry import FORMATS
+from psmconfidence.native_log import caught_log
 from psmconfidence.table.arrays import Ints
-from psmconfidence.table.fields import PEP, Q_VALUE, SHARED_FIELDS, Field, Values
+from psmconfidence.table.fields import Q_VALUE, SHARED_FIELDS, Field, Values
+from psmconfidence.table.peptidoforms.spelling import for_openms
+from psmconfidence.table.psms import Psms
 
 _ROW = Field("psmconfidence_row", "", "text")
-_ROW_LINE = re.compile(
-    rb'\s*<[uU]serParam [^>]*name="psmconfidence_row"[^>]* value="row(\d+)"/>\s*'
-)
+_ROW_LINE = re.compile(rb'\s*<UserParam [^>]*name="psmconfidence_row"[^>]* value="row(\d+)"/>\s*')
 _REQUEST = Request(lambda _: False)
 
 
 def as_idxml(
-    document: TableDocument, annotation: Annotation, folder: str, path: str
+    document: TableDocument, annotation: Annotation, folder: str
 ) -> tuple[Document, Annotation]:
     """As `convert`, but without OpenMS."""
-    source, entry = document.source, FORMATS[document.format]
-    if os.path.exists(path) and os.path.samefile(path, source.path):
-        raise BadParameterError(
-            f"{path}: a {entry.name} file cannot be annotated in place. Name an idXML for -out."
-        )
-    whole = entry.read(source.path, Request(lambda _: True, details=True, descriptions=True))
-    assert isinstance(whole, TableDocument)
-    if whole.source != source:
-        raise InputUnreadableError(f"{source.path}: the file changed while it was being read")
-    known = document.psms  # with what -in_spectra has added
-    psms = replace(whole.psms, runs=known.runs, charge=known.charge)
-    whole = replace(whole, psms=replace(psms, details=psms.details | known.details))
+    whole = replace(document, psms=_whole_table(document, Request(_every)))
     plain = os.path.join(folder, "plain.idXML")
     with open(plain, "wb") as file:
         rows = write_idxml(whole, annotation, file)
-    converted = FORMATS["idXML"].read(plain, replace(_REQUEST, threads=annotation.threads))
+    return _with_annotation("idXML", plain, annotation, rows)
+
+
+def as_mzid(
+    document: Document, annotation: Annotation, folder: str, path: str, warn: Callable[[str], None]
+) -> tuple[Document, Annotation]:
+    from psmconfidence.formats.mzid.writer.document import write_mzid  # loads pyarrow
+
+    psms = _whole_table(document, Request(_every, places=True, words=True))
+    plain = os.path.join(folder, "plain.mzid")
+    with open(plain, "wb") as file:
+        rows, warnings = write_mzid(psms, annotation, file, path)
+    for warning in warnings:
+        warn(warning)
+    return _with_annotation("mzid", plain, annotation, rows)
+
+
+def _every(_: str) -> bool:
+    return True
+
+
+def _whole_table(document: Document, request: Request) -> Psms:
+    """Read again with all its values, and with what -in_spectra or a FASTA has added since."""
+    source, known = document.source, document.psms
+    request = replace(request, details=True, descriptions=True, original=False)
+    whole = FORMATS[document.format].read(source.path, request)
+    if whole.source != source:
+        raise InputUnreadableError(f"{source.path}: the file changed while it was being read")
+    # In an annotated file the engine's score is saved under another name.
+    mains = {k: v for k, v in known.columns.items() if any(k == r.main_score for r in known.runs)}
+    return replace(
+        whole.psms,
+        columns=whole.psms.columns
+        | {k: v for k, v in mains.items() if k not in whole.psms.columns},
+        runs=known.runs,
+        spectrum_run=known.spectrum_run,
+        charge=known.charge,
+        details=whole.psms.details | known.details,
+        descriptions=whole.psms.descriptions | known.descriptions,
+        protein_sequences=whole.psms.protein_sequences | known.protein_sequences,
+    )
+
+
+def _with_annotation(
+    kind: str, path: str, annotation: Annotation, rows: Ints
+) -> tuple[Document, Annotation]:
+    """`rows` are those of the input, in the order of this file."""
+    converted = FORMATS[kind].read(path, replace(_REQUEST, threads=annotation.threads))
     proteins = annotation.proteins and annotation.proteins.covering(converted.psms.accessions)
     return converted, replace(annotation_of(annotation, rows), proteins=proteins)
 
@@ -62,12 +100,13 @@ def as_idxml(
 def convert(
     document: Document, annotation: Annotation, to_format: str, folder: str, path: str
 ) -> tuple[Document, Annotation]:
-    """The document in the new format, kept in `folder`, and the annotation that fits it."""
+    """The document as idXML or idparquet, kept in `folder`, and the annotation that fits it."""
     if "idparquet" in (document.format, to_format):
         openms_files.require_idparquet(path)
     objects = _numbered(document, annotation, folder)
-    if "mzid" in (document.format, to_format):
-        _rename_values(objects, to_format)
+    if document.format == "mzid":
+        _respell(objects, document.psms)
+        _rename_values(objects)
     stored, clean = (os.path.join(folder, f"{step}.{to_format}") for step in ("stored", "new"))
     if to_format == "idparquet":  # its rows keep the order of the hits
         rows = _take_numbers(objects)
@@ -90,7 +129,7 @@ def convert(
 def _numbered(document: Document, annotation: Annotation, folder: str) -> Identifications:
     count = len(document.psms)
     values: Values = {_ROW: np.array([f"row{row}" for row in range(count)], object)}
-    # The engine's score has to be the main one, or mzIdentML would take ours for the engine's.
+    # The engine's score has to be the main one, or ours would be saved as the engine's.
     numbering = replace(
         annotation, values=values, main_score=annotation.main_score and "original", selection=None
     )
@@ -112,15 +151,26 @@ def _editing(objects: Identifications) -> Iterator[tuple[Any, Any]]:
         objects.peptides[place] = spectrum
 
 
-def _rename_values(objects: Identifications, to_format: str) -> None:
+def _respell(objects: Identifications, psms: Psms) -> None:
+    """OpenMS misreads a modification that Unimod lacks, and omits one that only the header has."""
+    import pyopenms
+
+    spelt, is_whole = for_openms(psms.peptidoforms)
+    modified = psms.peptidoforms.has([True] * len(psms.peptidoforms.modifications.kinds))
+    wanted = np.flatnonzero(modified & is_whole)
+    with caught_log():  # it remarks on each shift that it does not know
+        parsed = map(pyopenms.AASequence.fromString, spelt[wanted].tolist())
+        sequences = dict(zip(wanted.tolist(), parsed, strict=True))
+    for _, hit in _editing(objects):
+        peptide = psms.peptide[int(hit.getMetaValue(_ROW.name).removeprefix("row"))]
+        if peptide in sequences:
+            hit.setSequence(sequences[peptide])
+
+
+def _rename_values(objects: Identifications) -> None:
     """Under the old format's name, an earlier q-value would stay beside the new one."""
     names = [(entry.term[0], entry.name) for entry in SHARED_FIELDS if entry.term]
-    if to_format == "mzid":
-        names = [(name, accession) for accession, name in names if name != PEP.name]
     for spectrum, hit in _editing(objects):
-        # OpenMS would set isDecoy on all evidence of such a hit, which is a target.
-        if to_format == "mzid" and hit.getMetaValue("target_decoy") == "target+decoy":
-            hit.setMetaValue("target_decoy", "target")
         for old, new in names:
             if hit.metaValueExists(old):
                 if spectrum.getScoreType() != old:  # OpenMS writes the main score itself

@@ -22,6 +22,8 @@ class Request:
     details: bool = False  # fill Psms.details
     protein_columns: bool = False
     descriptions: bool = False  # fill Psms.descriptions
+    places: bool = False  # fill Psms.places and Psms.protein_sequences
+    words: bool = False  # fill Psms.hit_words and Psms.spectrum_words
     # See the file as it was before PSMConfidence replaced its score, q-value and PEP.
     original: bool = True
     threads: int = 1

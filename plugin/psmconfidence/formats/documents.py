@@ -1,11 +1,13 @@
 """Read the identification files of a job, and write them back annotated."""
 
+import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
-from psmconfidence.formats.conversion import as_idxml, convert
+from psmconfidence.errors import BadParameterError
+from psmconfidence.formats.conversion import as_idxml, as_mzid, convert
 from psmconfidence.formats.document import (
     Annotation,
     Document,
@@ -73,19 +75,41 @@ def _write_document(
     warn: Callable[[str], None],
 ) -> None:
     """A suffix of another format than the document's asks for a conversion."""
+    own, source = FORMATS[document.format], document.source.path
+    is_table = isinstance(document, TableDocument)
+    wanted = format_by_name(path) or (FORMATS["idXML"] if is_table else own)
     with ExitStack() as cleanup:
-        if isinstance(document, TableDocument):
+        if wanted is not own:
+            if is_table and os.path.exists(path) and os.path.samefile(path, source):
+                raise BadParameterError(
+                    f"{path}: a {own.name} file cannot be annotated in place. Name an idXML for"
+                    " -out."
+                )
             folder = cleanup.enter_context(scratch_folder(path))
-            document, annotation = as_idxml(document, annotation, folder, path)
-        wanted = format_by_name(path) or FORMATS[document.format]
-        if wanted.name != document.format:
-            warn(
-                f"{path} was converted from {document.format} by OpenMS. It holds every PSM, but a"
-                " conversion can lose other content, such as protein groups and fragment ions."
-            )
-            folder = cleanup.enter_context(scratch_folder(path))
-            document, annotation = convert(document, annotation, wanted.name, folder, path)
+            document, annotation = _converted(document, annotation, wanted.name, folder, path, warn)
         for warning in wanted.warnings(document, annotation):
             warn(warning)
         assert wanted.write
         wanted.write(document, annotation, path, outputs, progress)
+
+
+def _converted(
+    document: Document,
+    annotation: Annotation,
+    to_format: str,
+    folder: str,
+    path: str,
+    warn: Callable[[str], None],
+) -> tuple[Document, Annotation]:
+    if not isinstance(document, TableDocument):
+        warn(
+            f"{path} was converted from {document.format}. It holds every PSM, but a conversion"
+            " can lose other content, such as protein groups and fragment ions."
+        )
+    if to_format == "mzid":
+        return as_mzid(document, annotation, folder, path, warn)
+    if isinstance(document, TableDocument):
+        document, annotation = as_idxml(document, annotation, folder)
+    if to_format == document.format:
+        return document, annotation
+    return convert(document, annotation, to_format, folder, path)

@@ -1,42 +1,51 @@
 """The best hits and the protein groups as mzTab 1.0, in its mode Summary."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import repeat
 from typing import Any
-from urllib.parse import quote
 
 import numpy as np
 
 from psmconfidence.formats.document import Annotation
+from psmconfidence.formats.psi.positions import positions
+from psmconfidence.formats.psi.spectra import name_spectra, spectra_warnings
+from psmconfidence.formats.psi.vocabulary import OUR_SOFTWARE
 from psmconfidence.formats.tables.hits import ProteinLists
 from psmconfidence.formats.tables.mztab import metadata, section, term
+from psmconfidence.lists import mztab_searches as searches
 from psmconfidence.lists.results import Results
 from psmconfidence.lists.tables import distinct_of_each, protein_columns
-from psmconfidence.table.arrays import Ints, distinct
+from psmconfidence.table.arrays import Floats, Ints, distinct, starts_of_runs
 from psmconfidence.table.peptidoforms.chemistry import PROTON
 from psmconfidence.table.peptidoforms.model import Peptidoforms
-from psmconfidence.table.psms import Psms
+from psmconfidence.table.places import AFTER, BEFORE, END, START
+from psmconfidence.table.psms import Psms, Run
 
 _SCORES = {
     "protein_search_engine_score[1]": term("MS:1002373", "protein group-level q-value"),
     "psm_search_engine_score[1]": term("MS:1002354", "PSM-level q-value"),
 }
-_NONE_SEARCHED = {
-    "fixed_mod": term("MS:1002453", "No fixed modifications searched"),
-    "variable_mod": term("MS:1002454", "No variable modifications searched"),
-}
-_UNKNOWN_MODIFICATION = "MS:1001460"
 Columns = Mapping[str, Iterable[Any]]
 
 
-def mztab_lines(results: Results, annotation: Annotation) -> Iterator[str]:
+def mztab_lines(
+    results: Results,
+    annotation: Annotation,
+    path: str = "mzTab",
+    warn: Callable[[str], None] = lambda _: None,
+) -> Iterator[str]:
     best, selection = results.best, annotation.selection
     passes = selection.passes[best.row] if selection else best.passes
     removes = bool(selection and selection.removes)
     stays = selection.stays[best.row] if selection else passes
     chosen = np.flatnonzero((best.row < results.count) & (stays | (not removes)))
-    software = term("MS:1000752", "TOPP software", f"{annotation.tool} {annotation.version}")
-    peptides = results.psms.peptidoforms[distinct(results.psms.peptide[best.row[chosen]])]
+    software = term(*OUR_SOFTWARE, f"{annotation.tool} {annotation.version}")
+    psms, rows = results.psms, best.row[chosen]
+    runs = psms.runs[: psms.run[: results.count].max(initial=0) + 1]
+    spectra = name_spectra(psms, rows)
+    for warning in spectra_warnings(path, spectra.faults):
+        warn(warning)
+    scores = searches.engine_scores(psms, rows, best.raw_score[chosen])
     yield from metadata(
         {
             "mzTab-version": "1.0.0",
@@ -44,9 +53,11 @@ def mztab_lines(results: Results, annotation: Annotation) -> Iterator[str]:
             "mzTab-type": "Identification",
             "description": f"The best hit of each spectrum, annotated by {annotation.tool}",
             "software[1]": software,
+            **searches.engines(runs, 2),
             **_SCORES,
-            **_modifications(peptides),
-            **_locations(results.psms, results.count),
+            **{f"psm_search_engine_score[{n}]": name for n, name in enumerate(scores, 2)},
+            **searches.modifications(runs, psms.peptidoforms[distinct(psms.peptide[rows])]),
+            **searches.ms_runs(spectra.files),
             "custom[1]": term("", f"{annotation.tool}:verdict", annotation.findings["verdict"]),
         }
     )
@@ -54,24 +65,15 @@ def mztab_lines(results: Results, annotation: Annotation) -> Iterator[str]:
     within = proteins["protein_accepted" if selection and selection.keeps_decoys else "passes"]
     if (shown := within | (not removes)).any():
         columns = {name: column[shown].tolist() for name, column in proteins.items()}
-        yield from section("PRH", "PRT", _protein_columns(columns, software))
+        yield from section("PRH", "PRT", _protein_columns(columns, runs, software))
     if len(chosen):
-        columns_of_psms = _psm_columns(results, chosen, software)
+        # A bar would part two references.
+        pairs = zip(spectra.file.tolist(), spectra.id.tolist(), strict=True)
+        references = [f"ms_run[{file + 1}]:{name.replace('|', '%7C')}" for file, name in pairs]
+        columns_of_psms = _psm_columns(results, chosen, software, [*scores.values()], references)
         yield from section(
             "PSH", "PSM", {**columns_of_psms, "opt_global_passes": passes[chosen].tolist()}
         )
-
-
-def _modifications(peptides: Peptidoforms) -> dict[str, str]:
-    kinds = list(zip(peptides.modifications.kinds, peptides.fixed_kinds().tolist(), strict=True))
-    entries = {}
-    for key, none in _NONE_SEARCHED.items():
-        entries[f"{key}[1]"] = none
-        own = [kind for kind, is_fixed in kinds if is_fixed == (key == "fixed_mod")]
-        for number, kind in enumerate(own, 1):
-            entries[f"{key}[{number}]"] = term(kind.accession or _UNKNOWN_MODIFICATION, kind.name)
-            entries[f"{key}[{number}]-site"] = kind.site
-    return entries
 
 
 def _sites(peptides: Peptidoforms) -> list[str]:
@@ -84,22 +86,16 @@ def _sites(peptides: Peptidoforms) -> list[str]:
     return [text[1:] for text in texts]
 
 
-def _locations(psms: Psms, count: int) -> dict[str, str]:
-    entries = {}
-    for number, run in enumerate(psms.runs[: psms.run[:count].max(initial=0) + 1], 1):
-        path = run.spectra_file.replace("\\", "/")
-        if path and not path.startswith("file:") and "://" not in path:
-            path = "file:///" + quote(path.lstrip("/"), safe="/:", errors="replace")
-        entries[f"ms_run[{number}]-location"] = path
-    return entries
-
-
-def _protein_columns(table: Mapping[str, list[Any]], software: str) -> Columns:
+def _protein_columns(table: Mapping[str, list[Any]], runs: list[Run], software: str) -> Columns:
+    databases = {(searches.database_of(run), run.search.database_version) for run in runs}
+    database, version = databases.pop() if len(databases) == 1 else (None, None)
     return {
         "accession": table["protein"],
         "description": table["description"],
-        **dict.fromkeys(("taxid", "species", "database", "database_version"), repeat(None)),
-        "search_engine": repeat(software),
+        **dict.fromkeys(("taxid", "species"), repeat(None)),
+        "database": repeat(database),
+        "database_version": repeat(version),
+        "search_engine": repeat(_engines(runs, software)),
         "best_search_engine_score[1]": table["protein_q_value"],
         "ambiguity_members": [
             names[len(first) + 1 :].replace(";", ",")
@@ -111,13 +107,28 @@ def _protein_columns(table: Mapping[str, list[Any]], software: str) -> Columns:
     }
 
 
-def _psm_columns(results: Results, chosen: Ints, software: str) -> Columns:
+def _engines(runs: list[Run], software: str) -> str:
+    return "|".join(dict.fromkeys(filter(None, (*map(searches.engine_of, runs), software))))
+
+
+def _places(psms: Psms, rows: Ints, accessions: list[str]) -> Floats:
+    """The first place of each hit's peptide in the protein that is named for it."""
+    number = {name: number for number, name in enumerate(psms.accessions)}
+    protein = np.array([number.get(name, -1) for name in accessions], np.int64)
+    found = positions(psms, rows[protein >= 0], protein[protein >= 0])
+    places = np.full((len(rows), 4), np.nan)
+    places[protein >= 0] = found.values[starts_of_runs(found.pair)]
+    return places
+
+
+def _psm_columns(
+    results: Results, chosen: Ints, software: str, scores: list[Floats], references: list[str]
+) -> Columns:
     best, psms = results.best, results.psms
     rows = best.row[chosen]
     unknown = np.broadcast_to(np.nan, len(psms))
-    rt, mz, stated, before, after = (
-        psms.details.get(name, unknown)[rows]
-        for name in ("rt", "mz", "calculated_mz", "before", "after")
+    rt, mz, stated = (
+        psms.details.get(name, unknown)[rows] for name in ("rt", "mz", "calculated_mz")
     )
     charge = psms.charge[rows].astype(float)
     charge[charge == 0] = np.nan
@@ -127,32 +138,34 @@ def _psm_columns(results: Results, chosen: Ints, software: str) -> Columns:
     modifications = _sites(psms.peptidoforms[used])
     names = [*(best.proteins.row if best.proteins else ()), ""]
     assigned = zip(best.protein[chosen].tolist(), ProteinLists(psms)(rows).tolist(), strict=True)
-    spectra = zip(
-        psms.run[rows].tolist(),
-        psms.spectrum_reference[psms.spectrum[rows]].tolist(),
-        psms.spectrum[rows].tolist(),
-        strict=True,
-    )
+    accessions = [names[protein] or listed.partition(";")[0] for protein, listed in assigned]
+    place, run = _places(psms, rows, accessions), psms.run[rows]
+
+    def of_runs(fact: Callable[[Run], str]) -> list[str]:
+        return list(np.array([fact(one) for one in psms.runs], object)[run])
+
     return {
         "sequence": psms.peptidoforms.plain[psms.peptide[rows]].tolist(),
         "PSM_ID": range(1, len(rows) + 1),
-        "accession": [names[protein] or listed.partition(";")[0] for protein, listed in assigned],
+        "accession": accessions,
         "unique": (
             distinct_of_each(psms.link_hit, psms.link_protein, len(psms))[rows] == 1
         ).tolist(),
-        **dict.fromkeys(("database", "database_version"), repeat(None)),
-        "search_engine": repeat(software),
+        "database": of_runs(searches.database_of),
+        "database_version": of_runs(lambda one: one.search.database_version),
+        "search_engine": of_runs(lambda one: _engines([one], software)),
         "search_engine_score[1]": best.q_value[chosen].tolist(),
+        **{f"search_engine_score[{n}]": score.tolist() for n, score in enumerate(scores, 2)},
         "modifications": [modifications[code] for code in peptide.tolist()],
         "retention_time": rt.tolist(),
         "charge": charge.tolist(),
         "exp_mass_to_charge": mz.tolist(),
         "calc_mass_to_charge": calculated.tolist(),
-        "spectra_ref": [f"ms_run[{run + 1}]:{name or f'index={at}'}" for run, name, at in spectra],
-        "pre": map(_flank, before.tolist()),
-        "post": map(_flank, after.tolist()),
-        **dict.fromkeys(("start", "end"), repeat(None)),
-        # As a second search_engine_score, it would make a file that OpenMS cannot store again.
+        "spectra_ref": references,
+        "pre": map(_flank, place[:, BEFORE].tolist()),
+        "post": map(_flank, place[:, AFTER].tolist()),
+        "start": place[:, START].tolist(),
+        "end": place[:, END].tolist(),
         "opt_global_cv_MS:1002351_PSM-level_local_FDR": best.pep[chosen].tolist(),
         "opt_global_cv_MS:1002217_decoy_peptide": best.is_decoy[chosen].tolist(),
         "opt_global_cv_MS:1001868_distinct_peptide-level_q-value": best.peptide_q_value[
@@ -162,6 +175,4 @@ def _psm_columns(results: Results, chosen: Ints, software: str) -> Columns:
 
 
 def _flank(code: float) -> str | None:
-    if code != code:
-        return None
-    return chr(int(code)) if chr(int(code)).isalpha() else "-"
+    return chr(int(code)) if code == code else None

@@ -14,6 +14,7 @@ from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of, repeated,
 from psmconfidence.table.peptidoforms.checks import mass_warnings, unread_warnings
 from psmconfidence.table.peptidoforms.model import Peptidoforms, distinct_peptidoforms
 from psmconfidence.table.peptidoforms.written import residue_bytes
+from psmconfidence.table.places import Places
 from psmconfidence.table.searches import Search
 from psmconfidence.table.texts import Texts, combine
 from psmconfidence.table.twins import decoy_twins, sure_target_links
@@ -84,6 +85,12 @@ class Psms:
     # At most one entry. Copies of the table share it, so that none reads `sequence` again.
     parsed: list[Parsed] = field(default_factory=list, compare=False, repr=False)
     own_ids: Texts | None = None  # the input's name for each hit, where it has one
+    # Read on request. The sequences are by accession, and a FASTA can supply them too.
+    places: Places = field(default_factory=Places)
+    protein_sequences: dict[str, str] = field(default_factory=dict)
+    # Read for a conversion: the parameters of each hit and each spectrum, as the file spells them.
+    hit_words: dict[str, Texts] = field(default_factory=dict)
+    spectrum_words: dict[str, Texts] = field(default_factory=dict)
     remarks: Notes = field(default_factory=Notes)  # what the reader has to say of its file
 
     def __len__(self) -> int:
@@ -296,6 +303,10 @@ def _stacked(tables: Sequence[Psms]) -> Psms:
         remarks=Notes().add(*(table.remarks for table in tables)),
         descriptions={k: v for table in tables for k, v in table.descriptions.items()},
         parsed=[],
+        places=Places.concatenate([table.places for table in tables]),
+        protein_sequences={k: v for table in tables for k, v in table.protein_sequences.items()},
+        hit_words={},
+        spectrum_words={},
         unimod_numbers=frozenset().union(*(table.unimod_numbers for table in tables)),
         details=stack_columns([table.details for table in tables], sizes),
         protein_columns=best_per_protein(protein_columns, protein, len(accessions)),

@@ -8,7 +8,7 @@ import numpy as np
 
 from psmconfidence.table.peptidoforms.chemistry import C_TERM, N_TERM
 from psmconfidence.table.peptidoforms.modification import Modification, modification
-from psmconfidence.table.peptidoforms.unimod import Site
+from psmconfidence.table.peptidoforms.unimod import Entry, Site
 
 MassType = Literal["monoisotopic", "average", ""]
 # How many ends of a peptide the enzyme had to explain: both, one or none.
@@ -47,6 +47,13 @@ class SearchedModification:
     def position(self) -> str:
         """In Unimod's words."""
         return f"{'Protein' if self.of_protein else 'Any'} {self.end}" if self.end else "Anywhere"
+
+    @property
+    def entry(self) -> Entry | None:
+        """Unimod's, if it lists exactly this site and position. OpenMS refuses any other."""
+        entry = self.kind.entry
+        is_listed = entry and (self.residue or self.end, self.position) in entry.positions
+        return entry if is_listed else None
 
     @property
     def kind(self) -> Modification:

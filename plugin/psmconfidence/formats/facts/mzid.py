@@ -15,6 +15,11 @@ from psmconfidence.table.searches import (
     Tolerance,
 )
 
+CONVERTER, ENGINE, ENGINE_VERSION = (
+    "psmconfidence_converter",
+    "search engine",
+    "search engine version",
+)
 PLUS = ("MS:1001412", "search tolerance plus value")
 MINUS = ("MS:1001413", "search tolerance minus value")
 UNITS = {"ppm": ("UO:0000169", "parts per million"), "Da": ("UO:0000221", "dalton")}
@@ -36,6 +41,17 @@ FRAGMENT_MASS_TERMS: dict[MassType, tuple[str, str]] = {
 _SEMI_SPECIFIC: dict[str, Specificity] = {"true": "semi", "1": "semi", "false": "full", "0": "full"}
 
 
+def mzid_engine(protocol: Node | None, software: Node | None) -> tuple[str, str]:
+    """Its name and version. We stand in for one that PSI-MS lacks, and name it in parameters."""
+    if not protocol or not software:
+        return "", ""
+    if software.get("id") == CONVERTER:
+        params = {param.get("name"): param.get("value") for param in protocol.all("userParam")}
+        return params.get(ENGINE, ""), params.get(ENGINE_VERSION, "")
+    names = (param for name in software.all("SoftwareName") for param in name.children)
+    return next((param.get("name") for param in names), ""), stated.version(software.get("version"))
+
+
 def mzid_search(root: Node, protocol: Node | None, software: Node | None) -> Search:
     protocols = list(root.all("SpectrumIdentificationProtocol"))
     protocol = protocol or (protocols[0] if len(protocols) == 1 else None)  # Comet 2020 loses it
@@ -50,7 +66,7 @@ def mzid_search(root: Node, protocol: Node | None, software: Node | None) -> Sea
     name = " + ".join(dict.fromkeys(filter(None, map(_enzyme, enzymes))))
     limits = enzymes[0].attributes if enzymes else {}
     return Search(
-        engine_version=stated.version(software.get("version")) if software else "",
+        engine_version=mzid_engine(protocol, software)[1],
         database=stated.word(database.get("location")) or stated.word(database.get("name")),
         database_version=stated.word(database.get("version")),
         enzyme=name,

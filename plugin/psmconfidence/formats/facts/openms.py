@@ -116,7 +116,7 @@ def search_parameters(search: Search, identifier: str, more: Mapping[str, str]) 
     children, params = [], {**search.parameters, **more}
     for is_fixed, element in _ELEMENTS.items():
         listed = {str(one): one for one in search.modifications if one.is_fixed == is_fixed}
-        named = [name for name, one in listed.items() if _has_openms_name(one)]
+        named = [name for name, one in listed.items() if one.entry]
         children += [f'<{element} name="{escape(name)}"/>' for name in named]
         if unnamed := [name for name in listed if name not in named]:
             params[_UNNAMED[is_fixed]] = "; ".join(unnamed)
@@ -129,8 +129,3 @@ def search_parameters(search: Search, identifier: str, more: Mapping[str, str]) 
     pairs = "".join(f' {name}="{escape(value)}"' for name, value in attributes.items())
     inside = "".join(f"\t\t{child}\n" for child in children)
     return f"\t<SearchParameters{pairs}>\n{inside}\t</SearchParameters>\n"
-
-
-def _has_openms_name(searched: SearchedModification) -> bool:
-    entry = searched.kind.entry
-    return bool(entry and (searched.residue or searched.end, searched.position) in entry.positions)

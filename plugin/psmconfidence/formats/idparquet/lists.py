@@ -114,17 +114,19 @@ class Params:
         first_row: int,
         is_number: Callable[[str], bool],
         words: Sequence[str] = (),
+        all_words: bool = False,
     ) -> "Params":
         is_score = "score_name" in [part.name for part in lists.items.type]
         names, code = lists.coded("score_name" if is_score else "name")
         for at in np.flatnonzero(np.bincount(code)[: len(names) - 1]).tolist():
             name = self.names[names[at]] = names[at]
-            if not (is_number(name) or name in words):
+            is_word = all_words or name in words
+            if not (is_number(name) or is_word):
                 continue
             items = np.flatnonzero(code == at)
             owners = lists.row[items] + np.int64(first_row)
             values = lists.field("score_value" if is_score else "value").take(items)
-            if name in words:
+            if is_word:
                 self.words[name] = Words(owners, strings(values))
             if is_number(name):
                 found = floats(values) if is_score else strings(values).numbers()

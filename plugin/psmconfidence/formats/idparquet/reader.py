@@ -9,7 +9,7 @@ from psmconfidence.formats.document import Request
 from psmconfidence.formats.idparquet import tables
 from psmconfidence.formats.idparquet.document import IdParquet, MainScore, SearchRun
 from psmconfidence.formats.idparquet.lists import META_VALUES, Lists, Params, is_saved_score
-from psmconfidence.formats.idparquet.records import Records, is_kept, read_records
+from psmconfidence.formats.idparquet.records import MOBILITY, Records, is_kept, read_records
 from psmconfidence.formats.idparquet.searches import Row, protein_runs, run_of
 from psmconfidence.formats.idxml.main_score import hide_own_values, parse_marker
 from psmconfidence.formats.idxml.reader import refuse_cross_links, stand_in_references
@@ -17,6 +17,7 @@ from psmconfidence.formats.idxml.records import DESCRIPTION, ORIGIN_PARAMS, OWN_
 from psmconfidence.formats.params.holders import SPECTRUM_MARKER
 from psmconfidence.table.arrays import Bools, Floats, Ints, starts_of_runs
 from psmconfidence.table.fields import PREVIOUS, PROTEIN_Q_VALUE, SHARED_FIELDS
+from psmconfidence.table.places import Places, sequences_by_accession
 from psmconfidence.table.psms import (
     UNLABELLED,
     Psms,
@@ -74,6 +75,9 @@ def read_idparquet(folder: str, request: Request) -> IdParquet:
         descriptions = (
             _descriptions(names, proteins, protein_params) if request.descriptions else {}
         )
+        sequences = {}
+        if request.places:
+            sequences = sequences_by_accession(Texts.of(names), tables.texts(proteins, "sequence"))
         protein_columns = _protein_columns(scored, proteins) if request.protein_columns else {}
     # Peptides may name proteins that are not listed.
     named = found.link_accession.lengths > 0
@@ -107,6 +111,10 @@ def read_idparquet(folder: str, request: Request) -> IdParquet:
         parameter_names=found.hits.names,
         details={name: values[file_row] for name, values in details.items()},
         descriptions=descriptions,
+        places=_places(found) if request.places else Places(),
+        protein_sequences=sequences,
+        hit_words=_words(found.hits, file_row, count) if request.words else {},
+        spectrum_words=_spectrum_words(found, first) if request.words else {},
         own_ids=found.hits.text(OWN_ID, count)[file_row],
         protein_columns=best_per_protein(protein_columns, own, len(accessions)),
     )
@@ -125,6 +133,20 @@ def read_idparquet(folder: str, request: Request) -> IdParquet:
         searches=searches,
         protein_runs=scored,
     )
+
+
+def _places(found: Records) -> Places:
+    spellings = found.sequence[found.link_row]
+    return Places.of(spellings, found.link_accession, list(found.link_places.values()))
+
+
+def _words(params: Params, rows: Ints, count: int) -> dict[str, Texts]:
+    return {name: params.text(name, count)[rows] for name in params.words}
+
+
+def _spectrum_words(found: Records, first: Ints) -> dict[str, Texts]:
+    """The ion mobility has a column here, and is a parameter elsewhere."""
+    return {"IM": found.texts[MOBILITY][first]} | _words(found.spectra, first, len(found.sequence))
 
 
 def _labels(is_decoy: Floats) -> Ints:

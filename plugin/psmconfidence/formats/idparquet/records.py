@@ -25,7 +25,7 @@ from psmconfidence.table.fields import PEP, PREVIOUS, SHARED_FIELDS
 from psmconfidence.table.scores import known_score
 from psmconfidence.table.texts import Texts
 
-PEP_COLUMN = "posterior_error_probability"
+PEP_COLUMN, MOBILITY = "posterior_error_probability", "ion_mobility"
 _TEXTS = ("spectrum_reference", "score_type", "run_identifier", "reference_file_name")
 _NUMBERS = (
     *("peptide_identification_index", "precursor_charge", "is_decoy"),
@@ -36,7 +36,7 @@ _FIELDS = {
     "psm_metavalues": ("name", "value"),
     "spectrum_metavalues": ("name", "value"),
     "additional_scores": ("score_name", "score_value"),
-    "protein_accessions": ("accession", "aa_before", "aa_after"),
+    "protein_accessions": ("accession", "aa_before", "aa_after", "start", "end"),
     "modifications": ("name", "accession"),
 }
 _NEIGHBOURS = {"before": "aa_before", "after": "aa_after"}
@@ -54,6 +54,7 @@ class Records:
     spectra: Params
     link_row: Ints
     link_accession: Texts
+    link_places: dict[str, Floats]
 
 
 def read_records(folder: str, request: Request) -> Records:
@@ -74,9 +75,10 @@ def read_records(folder: str, request: Request) -> Records:
 
 def _is_needed(path: list[str], request: Request) -> bool:
     if path[0] in _FIELDS:
-        is_detail = path[-1] in _NEIGHBOURS.values()
-        return path[-1] in _FIELDS[path[0]] and (request.details or not is_detail)
-    return path[0] in (*_TEXTS, *_NUMBERS, "sequence", "peptidoform")
+        asked = dict.fromkeys(_NEIGHBOURS.values(), request.details or request.places)
+        asked |= dict.fromkeys(("start", "end"), request.places)
+        return path[-1] in _FIELDS[path[0]] and asked.get(path[-1], True)
+    return path[0] in (*_TEXTS, *_NUMBERS, "sequence", "peptidoform", *[MOBILITY] * request.words)
 
 
 def is_kept(name: str) -> bool:
@@ -88,6 +90,8 @@ def _extract(table: pa.Table, first: int, request: Request) -> Records:
     count = len(table)
     found = {name: numbers(table, name) for name in _NUMBERS}
     words = {name: texts(table, name) for name in _TEXTS}
+    if request.words:
+        words[MOBILITY] = texts(table, MOBILITY)
     types = words["score_type"].distinct()[0]
 
     def is_number(name: str) -> bool:
@@ -100,6 +104,7 @@ def _extract(table: pa.Table, first: int, request: Request) -> Records:
         first,
         is_number,
         (OWN_ID,) * request.details,
+        request.words,
     )
     # OpenMS fills this column from a score or parameter. Another writer may fill it alone.
     stated = np.flatnonzero(~np.isnan(found[PEP_COLUMN]))
@@ -116,10 +121,18 @@ def _extract(table: pa.Table, first: int, request: Request) -> Records:
         found,
         _sequences(table),
         hits,
-        Params().add(spectra, first, never, (SPECTRUM_MARKER, *ORIGIN_PARAMS)),
+        Params().add(spectra, first, never, (SPECTRUM_MARKER, *ORIGIN_PARAMS), request.words),
         evidence.row + np.int64(first),
         strings(evidence.field("accession")),
+        _places(evidence) if request.places else {},
     )
+
+
+def _places(evidence: Lists) -> dict[str, Floats]:
+    """OpenMS counts from 0."""
+    table = pa.Table.from_struct_array(evidence.items)
+    ends = {name: numbers(table, name) + 1 for name in ("start", "end")}
+    return ends | {name: texts(table, name).initials() for name in _NEIGHBOURS.values()}
 
 
 def _sequences(table: pa.Table) -> Texts:

@@ -19,6 +19,7 @@ from psmconfidence.formats.idxml.records import (
     MEASURED_SCORE,
     ORIGIN_PARAMS,
     OWN_ID,
+    PLACE_LISTS,
     RECORDS,
     SPELLING,
     Records,
@@ -32,6 +33,7 @@ from psmconfidence.formats.xml.outline import Node
 from psmconfidence.formats.xml.references import dangling_error
 from psmconfidence.formats.xml.scan import scan
 from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.places import Places, sequences_by_accession
 from psmconfidence.table.psms import (
     DECOY,
     IS_DECOY_LABELS,
@@ -84,6 +86,7 @@ def read_idxml(source: Source, request: Request) -> IdXml:
     runs, spectrum_run = _runs(source, root, searches, search, types, shown, found.spectra)
     accessions, protein_row = number_proteins(found.accession.tolist())
     link_hit, protein = _links(source, found, search[spectrum], protein_search)
+    places = _places(found, link_hit, protein) if request.places else Places()
     label, protein_label = _labels(found.hits), _labels(found.proteins)
     link_protein = protein_row[protein]
     if len(accessions) < len(protein_row) and (label == DECOY).any():
@@ -114,6 +117,10 @@ def read_idxml(source: Source, request: Request) -> IdXml:
         link_protein=link_protein,
         parameter_names=found.hits.names,
         details=found.details,
+        places=places,
+        protein_sequences=sequences_by_accession(found.accession, found.protein_sequence),
+        hit_words=found.hits.all_texts() if request.words else {},
+        spectrum_words=found.spectra.all_texts() if request.words else {},
         own_ids=found.hits.texts(OWN_ID),
         descriptions={accessions[row]: texts[code] for row, code in pairs},
         protein_columns=best_per_protein(protein_columns, protein_row, len(accessions)),
@@ -237,6 +244,18 @@ def stand_in_references(references: Texts, rt: Floats, mz: Floats) -> Texts:
     rows = np.flatnonzero((references.lengths == 0) & ~(np.isnan(rt) & np.isnan(mz)))
     pairs = zip(rt[rows].tolist(), mz[rows].tolist(), strict=True)
     return references.replace(rows, Texts.of(f"RT={rt:.3f} MZ={mz:.4f}" for rt, mz in pairs))
+
+
+def _places(found: Records, hit: Ints, protein: Ints) -> Places:
+    """OpenMS counts from 0. A list that is not as long as that of the proteins says nothing."""
+    count, columns = len(found.sequence), []
+    for name in PLACE_LISTS:
+        owner, words = found.places[name].split()
+        fits = np.bincount(owner, minlength=count) == np.bincount(hit, minlength=count)
+        values = words.initials() if name.startswith("aa_") else words.numbers() + 1
+        columns.append(np.full(len(hit), np.nan))
+        columns[-1][fits[hit]] = values[fits[owner]]
+    return Places.of(found.sequence[hit], found.accession[protein], columns)
 
 
 def _links(

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from psmconfidence.formats.document import Request
 from psmconfidence.formats.params.holders import SPECTRUM_MARKER, Holders, read_holders
 from psmconfidence.formats.xml.elements import Tags
@@ -21,6 +23,7 @@ EXACT_PRECURSORS = "psmconfidence:exact_precursors"
 OWN_ID = "SpecId"  # as OpenMS calls a pin's
 # A hit's peptide as the table had it, where OpenMS could not load that.
 SPELLING = "psmconfidence:spelling"
+PLACE_LISTS = ("start", "end", "aa_before", "aa_after")
 ORIGIN_PARAMS = ("id_merge_index", "map_index")
 
 
@@ -41,9 +44,11 @@ class Records:
     charge: Floats
     protein_refs: Texts
     details: dict[str, Floats]
+    places: dict[str, Texts]  # lists with a word for each of the protein_refs
     proteins: Holders
     protein_id: Texts
     accession: Texts
+    protein_sequence: Texts
     protein_score: Texts
     protein_score_spans: Spans
 
@@ -57,7 +62,9 @@ def extract(request: Request, tags: Tags) -> Records:
         for name, attribute in (("before", "aa_before"), ("after", "aa_after")):
             details[name] = hits.view(attribute).initials()
     return Records(
-        read_holders(spectra, words=(SPECTRUM_MARKER, *ORIGIN_PARAMS), typed=True),
+        read_holders(
+            spectra, words=(SPECTRUM_MARKER, *ORIGIN_PARAMS), typed=True, all_words=request.words
+        ),
         score_type,
         spectra.text("higher_score_better"),
         spectra.value_spans("score_type"),
@@ -65,13 +72,14 @@ def extract(request: Request, tags: Tags) -> Records:
         spectra.text("spectrum_reference"),
         spectra.text("MZ"),
         spectra.text("RT"),
-        read_holders(hits, request.column, words, typed=True),
+        read_holders(hits, request.column, words, typed=True, all_words=request.words),
         hits.text("score"),
         hits.value_spans("score"),
         hits.text("sequence"),
         hits.view("charge").numbers(),
         hits.text("protein_refs"),
         details,
+        {name: hits.text(name) for name in PLACE_LISTS if request.places},
         read_holders(
             proteins,
             lambda name: name == PROTEIN_Q_VALUE.name,
@@ -80,6 +88,7 @@ def extract(request: Request, tags: Tags) -> Records:
         ),
         proteins.text("id"),
         proteins.text("accession"),
+        proteins[np.full(len(proteins), request.places)].text("sequence"),
         proteins.text("score"),
         proteins.value_spans("score"),
     )

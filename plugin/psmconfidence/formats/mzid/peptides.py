@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from psmconfidence.formats.idxml.records import SPELLING
 from psmconfidence.formats.xml.elements import Elements, Tags
 from psmconfidence.table.arrays import Ints, Keys
 from psmconfidence.table.peptidoforms.written import with_labels
@@ -34,6 +35,9 @@ def extract_peptides(tags: Tags) -> Peptides:
         numbers = [int(found[1]) for found in map(_UNIMOD.fullmatch, accessions) if found]
         place = np.nan_to_num(location).clip(0, plain.lengths[owner] + 1).astype(np.int64)
         plain = with_labels(plain, owner, place, _labels(tags, modifications), "-")
+    params, parent = tags["userParam"].children_of(peptides)
+    if (kept := params.view("name").keys() == Texts.of([SPELLING]).keys()).any():
+        plain = plain.replace(parent[kept], params[kept].text("value"))
     return Peptides(ids, plain, np.array(numbers, np.int64), ids[owner[np.isnan(location)]])
 
 

@@ -8,11 +8,18 @@ import numpy as np
 
 from psmconfidence.errors import InputCorruptError, UnsuitableDataError
 from psmconfidence.formats.document import Request
-from psmconfidence.formats.facts.mzid import mzid_search
+from psmconfidence.formats.facts.mzid import mzid_engine, mzid_search
 from psmconfidence.formats.mzid.document import MzIdentMl
 from psmconfidence.formats.mzid.masses import checked
 from psmconfidence.formats.mzid.peptides import Peptides
-from psmconfidence.formats.mzid.records import RECORDS, RETENTION_TIMES, Records, extract
+from psmconfidence.formats.mzid.records import (
+    LABEL,
+    LABELS,
+    RECORDS,
+    RETENTION_TIMES,
+    Records,
+    extract,
+)
 from psmconfidence.formats.mzid.refusals import refuse_other_kinds, refuse_version_1_0
 from psmconfidence.formats.params.declarations import (
     declares_decoys,
@@ -28,6 +35,7 @@ from psmconfidence.formats.xml.references import follow
 from psmconfidence.formats.xml.scan import scan
 from psmconfidence.table.arrays import Floats, Ints, starts_of_runs
 from psmconfidence.table.fields import OWN_PEP, PEP, PREVIOUS, SHARED_FIELDS
+from psmconfidence.table.places import Places
 from psmconfidence.table.psms import (
     DECOY,
     TARGET,
@@ -42,8 +50,6 @@ from psmconfidence.table.psms import (
 )
 from psmconfidence.table.texts import Texts, find
 from psmconfidence.table.twins import decoy_twins
-
-_PARAMS = ("cvParam", "userParam")
 
 
 def read_mzid(source: Source, request: Request) -> MzIdentMl:
@@ -72,6 +78,10 @@ def read_mzid(source: Source, request: Request) -> MzIdentMl:
     stated = _evidence_labels(root, found, evidence_sequence)
     accessions, protein_row, evidence_sequence = _proteins(found, evidence_sequence, stated)
     label = merge_labels(hit, np.append(stated, UNLABELLED)[evidence], len(spectrum))
+    if LABEL in found.hits.words:
+        words, word = found.hits.coded(LABEL)
+        said = np.array([LABELS.index(w) if w in LABELS else UNLABELLED for w in words], np.int8)
+        label = np.where(np.bincount(hit, minlength=len(label)) > 0, label, said[word])
     has_protein = np.append(evidence_sequence, -1)[evidence] >= 0
     hit, evidence = hit[has_protein], evidence[has_protein]
     protein = protein_row[evidence_sequence[evidence]]
@@ -98,12 +108,19 @@ def read_mzid(source: Source, request: Request) -> MzIdentMl:
     loaded = [key for key in of_spectra if request.details or key not in RETENTION_TIMES]
     names = names | {key: found.spectra.names[key] for key in loaded} | found.hits.names
     described = zip(protein_row.tolist(), found.description.tolist(), strict=False)
+    sequence, places = (
+        Texts.concatenate([found.peptides.sequence, Texts.of([""])])[peptide],
+        Places(),
+    )
+    if request.places:
+        columns_of_places = [values[evidence] for values in found.evidence_places.values()]
+        places = Places.of(sequence[hit], Texts.of(accessions)[protein], columns_of_places)
     psms = Psms(
         runs=runs,
         spectrum_run=spectrum_run,
         spectrum_reference=found.spectrum_id,
         spectrum=spectrum,
-        sequence=Texts.concatenate([found.peptides.sequence, Texts.of([""])])[peptide],
+        sequence=sequence,
         charge=whole_charges(found.charge),
         label=label,
         columns=columns,
@@ -112,6 +129,7 @@ def read_mzid(source: Source, request: Request) -> MzIdentMl:
         link_hit=link_hit,
         link_protein=link_protein,
         parameter_names=names,
+        places=places,
         own_ids=found.hit_id,
         unimod_numbers=frozenset(found.peptides.unimod_numbers.tolist()),
         details=_details(found, columns, hit, evidence),
@@ -212,7 +230,7 @@ def _runs(source: Source, root: Node, found: Records) -> tuple[list[Run], Ints]:
             Run(
                 source.path,
                 data_id if len(lists) == 1 else f"{list_id}:{data_id}",
-                engine=_term_in(software, "SoftwareName"),
+                engine=mzid_engine(protocol, software)[0],
                 findings=findings_in(protocol),
                 search=mzid_search(root, protocol, software),
                 spectra_file=by_id[data_id].get("location") if data_id in by_id else "",
@@ -221,11 +239,6 @@ def _runs(source: Source, root: Node, found: Records) -> tuple[list[Run], Ints]:
             )
         )
     return runs or [Run(source.path, lists[0].get("id"))], spectrum_run
-
-
-def _term_in(parent: Node | None, name: str) -> str:
-    node = parent.first(name) if parent else None
-    return next((param.get("name") for param in node.all(*_PARAMS)), "") if node else ""
 
 
 def _hypothesis_proteins(found: Records, protein_row: Ints, evidence_sequence: Ints) -> Ints:

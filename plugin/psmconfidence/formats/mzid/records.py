@@ -22,6 +22,8 @@ RECORDS = (
 )
 RETENTION_TIMES = ("MS:1000016", "MS:1000894", "MS:1001114", UNITLESS_TIME)
 _DESCRIPTION = "MS:1001088"
+# As OpenMS has them, in the order of TARGET and DECOY. They count for a hit without evidence.
+LABEL, LABELS = "target_decoy", ("target", "decoy")
 OWN_ID_PREFIX = "ProteinsFirst_"
 
 
@@ -49,6 +51,7 @@ class Records:
     evidence_peptide: Keys
     is_decoy: Ints
     evidence_details: dict[str, Floats]
+    evidence_places: dict[str, Floats]
     spectra: Holders
     spectrum_id: Texts
     spectra_data: Texts
@@ -92,10 +95,11 @@ def extract(request: Request, tags: Tags) -> Records:
             [IS_DECOY_LABELS.get(text.strip().lower(), UNLABELLED) for text in flags], np.int8
         )[flag],
         evidence_details,
+        _places(evidence) if request.places else {},
         read_holders(spectra, lambda name: wanted(name) or name in RETENTION_TIMES),
         spectra.text("spectrumID"),
         spectra.text("spectraData_ref"),
-        read_holders(hits, wanted, gives_way_to=request.gives_way_to),
+        read_holders(hits, wanted, (LABEL,), gives_way_to=request.gives_way_to),
         hits.text("id"),
         hits.view("peptide_ref").keys(),
         hits.view("chargeState").numbers(),
@@ -106,6 +110,11 @@ def extract(request: Request, tags: Tags) -> Records:
         references.view("peptideEvidence_ref").keys(),
         _groups(request, tags),
     )
+
+
+def _places(evidence: Elements) -> dict[str, Floats]:
+    ends = {name: evidence.view(name).numbers() for name in ("start", "end")}
+    return ends | {name: evidence.view(name).initials() for name in ("pre", "post")}
 
 
 def _ranks(texts: Texts) -> Floats:

@@ -111,6 +111,9 @@ class Holders:
         blank = Texts.of([""])[np.zeros(len(self), np.int8)]
         return blank.replace(self.rows(self.words[key].owners), self.words[key].values)
 
+    def all_texts(self) -> dict[str, Texts]:
+        return {key: texts for key in self.words if (texts := self.texts(key))}
+
     def coded(self, key: str) -> tuple[list[str], Ints]:
         """The distinct texts of a parameter and each element's code; the last text is ''."""
         codes = np.full(len(self), -1, np.int32)
@@ -131,6 +134,7 @@ def read_holders(
     words: tuple[str, ...] = (),
     gives_way_to: Mapping[str, str] | None = None,
     typed: bool = False,
+    all_words: bool = False,
 ) -> Holders:
     """`typed` is for idXML, whose parameters have a type and no accession."""
     holders = Holders(parents.offsets(), parents.anchors())
@@ -150,7 +154,7 @@ def read_holders(
             if len(values):
                 holders.names[column] = name
                 holders.numbers[column] = Numbers(owners[needed[parent]], values)
-        if key in words:
+        if all_words or key in words:
             holders.words[key] = Words(owners, found.text("value"))
         if key in _OWN:
             holders.own[key] = OwnParams(owners, found.extents())
