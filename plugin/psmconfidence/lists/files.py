@@ -56,6 +56,7 @@ class Files:
         return replace(
             request,
             details=request.details or self.needs_details or lists_hits,
+            places=request.places or bool(self.mztab),
             descriptions=request.descriptions or bool(self.proteins or self.mztab),
         )
 
@@ -161,7 +162,7 @@ def write_hits(
         from psmconfidence.lists.mztab import mztab_lines
 
         with outputs.open(files.mztab) as file:
-            lines = mztab_lines(results, annotation)
+            lines = mztab_lines(results, annotation, files.mztab, notes.warn)
             file.writelines(line.encode(errors="backslashreplace") for line in lines)
 
 
