@@ -61,6 +61,16 @@ def test_summary_keeps_its_keys(tmp_path, path):
     assert set(old["fits"][0]) <= set(new["fits"][0])
 
 
+@released("model.json.gz")
+def test_model_gives_the_scores_that_it_gave(tmp_path, path):
+    scored, name = path.with_name("scored_by_model.idXML.gz"), "PSMConfidence:ranking_score"
+    old, new = (
+        [float(hit[name]) for hit in hits(own)]
+        for own in (scored, annotate(scored, tmp_path, "-in_model", path).out)
+    )
+    assert new == pytest.approx(old, abs=1e-4)
+
+
 def experiment_columns(folder, *options):
     subprocess.run(["ProteinsFirst", *options, "-out_tsv", folder / "hits.tsv"], check=True)
     with open(folder / "hits.tsv") as file:
