@@ -8,8 +8,11 @@ from pathlib import Path
 
 import pytest
 
+from psmconfidence.formats.document import Request
+from psmconfidence.formats.registry import read_document
 from psmconfidence.tools.registry import all_tools
 from releases.jobs import JOBS
+from support.pepxml import hits_of, values_of
 from support.running import annotate, params, run, tree
 
 HERE = Path(__file__).parent
@@ -130,3 +133,16 @@ def test_flagged_file_opens_whole(tmp_path, path):
 def test_idparquet_opens_whole(tmp_path, path):
     source = path.with_name("annotated.idXML.gz")
     assert scored_hits(path, tmp_path) == scored_hits(source, tmp_path)
+
+
+@released("scored.pep.xml.gz")
+def test_pepxml_is_recognised_as_ours(tmp_path, path):
+    """It came from PeptideProphet and iProphet, whose results must not be displaced twice."""
+    assert run("-in", path, "-out", tmp_path / "new.pep.xml").code == 0
+    for old, new in zip(hits_of(path), hits_of(tmp_path / "new.pep.xml"), strict=True):
+        analyses = [[a.get("analysis") for a in h.iter("{*}analysis_result")] for h in (old, new)]
+        assert analyses[0] == analyses[1]
+        assert values_of(old)["q-value"] == values_of(new)["q-value"]
+        assert set(values_of(old)) <= set(values_of(new))
+        assert not any(name.startswith("previous") for name in values_of(new))
+    assert read_document(str(path), Request(bool)).psms.runs[0].findings["verdict"] == "ok"

@@ -16,6 +16,7 @@ import pytest
 
 from psmconfidence.errors import OutputError
 from psmconfidence.formats.outputs import Outputs
+from psmconfidence.topp.console import Console
 from support.running import run
 
 RELEASED = Path(__file__).parents[1] / "releases" / "format_2"
@@ -175,3 +176,10 @@ def test_a_stream_cannot_be_taken_back(work, monkeypatch):
         for path in ("new.tsv", os.devnull):
             outputs.write_text(path, "new")
     assert Outputs.outcome == f"no file was written, only {os.devnull}"
+
+
+def test_ctrl_c_during_the_closing_lines(work, monkeypatch):
+    monkeypatch.setattr(Console, "info", interrupt)
+    done = run("-in", FILES[1], "-out_tsv", "new.tsv", "-method", "decoy")
+    assert done.stderr.endswith("interrupted; all outputs had been written\n")
+    assert (done.code, (work / "new.tsv").exists()) == (130, True)

@@ -61,7 +61,7 @@ def test_another_descriptor_and_a_closed_one(tmp_path, files):
         ("-out_tsv", "table.tsv.zip", True),
         ("-out_tsv", "table.xml", True),
         ("-out_summary", "summary.yaml.gz", True),
-        ("-out", "out.pep.xml", True),
+        ("-out", "out.prot.xml", True),
         ("-out", "out.xml", False),
         ("-out_tsv", "table.txt", False),
         ("-out_tsv", "table.tsv.gz", False),

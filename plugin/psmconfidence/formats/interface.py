@@ -30,6 +30,8 @@ class Format:
     stage: Callable[[Outputs, str], object] = Outputs.stage
     # What the user has to know of the output for this document.
     warnings: Warnings = _no_warnings
+    # If any: the output is idXML unless its name says otherwise, and -out_dir replaces these.
+    become_idxml: tuple[str, ...] = ()
 
 
 def read_only_format(
@@ -44,6 +46,7 @@ def read_only_format(
         lambda path: recognises(Source.open(path)),
         lambda path, request: read(Source.open(path), request),
         None,
+        become_idxml=suffixes,
     )
 
 

@@ -13,6 +13,7 @@ from psmconfidence.errors import BadParameterError, OutputError, UnsuitableDataE
 from psmconfidence.formats.document import Annotation, Document, Request
 from psmconfidence.formats.documents import Progress, part_of, stage_document, write_documents
 from psmconfidence.formats.outputs import Outputs
+from psmconfidence.formats.registry import check_conversions
 from psmconfidence.formats.tables.hits import write_table
 from psmconfidence.lists.exports.registry import write_export
 from psmconfidence.lists.results import BestHits, Results
@@ -64,6 +65,7 @@ class Files:
     def staged(self, *more: str) -> Iterator[Outputs]:
         """Fails before the work if an output cannot be written."""
         tables = (self.tsv, self.peptides, self.proteins, self.mztab, self.export, self.model)
+        check_conversions(self.inputs, self.outputs)
         with _made(self.folder), Outputs() as outputs:
             for path in self.outputs:
                 stage_document(path, outputs)

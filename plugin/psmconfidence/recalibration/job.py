@@ -16,6 +16,7 @@ from psmconfidence.formats.documents import (
     write_documents,
 )
 from psmconfidence.formats.outputs import Outputs
+from psmconfidence.formats.registry import check_conversions
 from psmconfidence.formats.spectra.references import SCAN_NUMBER
 from psmconfidence.formats.summary import as_json
 from psmconfidence.formats.tables.hits import HitColumns, write_table
@@ -57,6 +58,7 @@ def run_job(
 ) -> dict[str, Any]:
     """Returns the summary. `record` holds the parameters to note in the outputs."""
     annotated = [*files.outputs, *files.decoy_outputs]
+    check_conversions([*files.inputs, *files.decoy_inputs], annotated)
     with Outputs() as outputs:
         for path in annotated:
             stage_document(path, outputs)

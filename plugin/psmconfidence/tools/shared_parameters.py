@@ -20,10 +20,11 @@ OUT = Parameter(
     "out",
     "output-file",
     "The annotated files, one for each input. A name ending in .gz is packed. The suffix of"
-    " another format converts. pepXML and pin become idXML.",
+    " another format converts. A pepXML comes back as pepXML if the name ends in .pep.xml"
+    " or .pepXML; otherwise it becomes idXML, as a pin does.",
     required=True,
     is_list=True,
-    formats=_IDENTIFICATIONS,
+    formats=(*_IDENTIFICATIONS, "pepXML"),
 )
 _TABLES = ("tsv", "csv")
 OUT_TSV = Parameter("out_tsv", "output-file", "A table with one row a hit.", formats=_TABLES)

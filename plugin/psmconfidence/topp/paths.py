@@ -86,7 +86,7 @@ def misleading_names(tool: Tool, options: Options) -> Iterator[str]:
     for parameter, path in _outputs(tool, options):
         name = os.path.normpath(path).lower().removesuffix(".gz")
         suffix, formats = os.path.splitext(name)[1][1:], [f.lower() for f in parameter.formats]
-        if not formats or suffix in formats:
+        if not formats or ("pepxml" if name.endswith(".pep.xml") else suffix) in formats:
             continue
         promise = next((what for what, some in _PROMISES.items() if suffix in some.split()), "")
         natural = {"xml": "idxml", "htm": "html", "fa": "fasta", "faa": "fasta"}.get(suffix)

@@ -33,7 +33,8 @@ inputs:
       type: array
       items: string
     doc: 'The annotated files, one for each input. A name ending in .gz is packed. The suffix of another
-      format converts. pepXML and pin become idXML. (formats: idXML, mzid)'
+      format converts. A pepXML comes back as pepXML if the name ends in .pep.xml or .pepXML; otherwise
+      it becomes idXML, as a pin does. (formats: idXML, mzid, pepXML)'
     inputBinding:
       prefix: -out
   in_spectra:
@@ -60,7 +61,7 @@ inputs:
     - type: array
       items: string
     doc: 'The annotated decoy halves, one for each -in_decoy. Without that, they are empty. (formats:
-      idXML, mzid)'
+      idXML, mzid, pepXML)'
     inputBinding:
       prefix: -out_decoy
   out_tsv:
@@ -160,7 +161,8 @@ outputs:
       type: array
       items: File
     doc: The annotated files, one for each input. A name ending in .gz is packed. The suffix of another
-      format converts. pepXML and pin become idXML.
+      format converts. A pepXML comes back as pepXML if the name ends in .pep.xml or .pepXML; otherwise
+      it becomes idXML, as a pin does.
     outputBinding:
       glob: $(patterns(inputs.out))
   out_decoy_files:

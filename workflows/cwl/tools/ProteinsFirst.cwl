@@ -36,7 +36,8 @@ inputs:
     - type: array
       items: string
     doc: 'The annotated files, one for each input. A name ending in .gz is packed. The suffix of another
-      format converts. pepXML and pin become idXML. (formats: idXML, mzid)'
+      format converts. A pepXML comes back as pepXML if the name ends in .pep.xml or .pepXML; otherwise
+      it becomes idXML, as a pin does. (formats: idXML, mzid, pepXML)'
     inputBinding:
       prefix: -out
   out_tsv:
@@ -338,7 +339,8 @@ outputs:
       type: array
       items: File
     doc: The annotated files, one for each input. A name ending in .gz is packed. The suffix of another
-      format converts. pepXML and pin become idXML.
+      format converts. A pepXML comes back as pepXML if the name ends in .pep.xml or .pepXML; otherwise
+      it becomes idXML, as a pin does.
     outputBinding:
       glob: $(patterns(inputs.out))
   out_tsv_file:

@@ -17,6 +17,7 @@ from psmconfidence.formats.idxml.records import (
     SPELLING,
 )
 from psmconfidence.formats.idxml.user_params import opening, text_param
+from psmconfidence.formats.params.findings import findings_as_params
 from psmconfidence.formats.xml.escaping import escape
 from psmconfidence.table.arrays import Bools, Floats, Ints, distinct, starts_of_runs
 from psmconfidence.table.peptidoforms.model import Peptidoforms
@@ -93,7 +94,8 @@ def _decoy_proteins(psms: Psms, annotation: Annotation) -> Bools:
 
 def _search_parameters(number: int, run: Run) -> str:
     flags = {MEASURED_SCORE: run.score_was_measured, EXACT_PRECURSORS: run.exact_precursors}
-    return search_parameters(run.search, f"SP_{number}", {k: "true" for k in flags if flags[k]})
+    more = {k: "true" for k in flags if flags[k]} | findings_as_params(run.findings)
+    return search_parameters(run.search, f"SP_{number}", more)
 
 
 def _run(psms: Psms, number: int, is_decoy: Bools) -> Iterator[str]:

@@ -10,7 +10,7 @@ _PATTERN_NAME = "decoy DB accession regexp"
 # As OpenMS, Comet, MSFragger, Percolator, Sage and MyriMatch call the option.
 _MARKER_OPTIONS = ("decoy_string", "decoy_prefix", "decoy_pattern", "decoy_tag", "DecoyPrefix")
 # An option of an earlier run must not outlast it.
-_OWN_RECORDS = ("PSMConfidence:", "ProteinsFirst:", "MassRecalibration:")
+OWN_RECORDS = ("PSMConfidence:", "ProteinsFirst:", "MassRecalibration:")
 _SWITCHES = ("", "0", "1", "true", "false", "auto")
 
 
@@ -39,7 +39,7 @@ def marker_patterns(options: Mapping[str, str]) -> tuple[str, ...]:
     patterns = []
     for name, text in options.items():
         is_marker = name.rpartition(":")[2].strip() in _MARKER_OPTIONS
-        if is_marker and text.lower() not in _SWITCHES and not name.startswith(_OWN_RECORDS):
+        if is_marker and text.lower() not in _SWITCHES and not name.startswith(OWN_RECORDS):
             position = options.get(name + "_position", "prefix")
             shape = {"prefix": "^{}", "suffix": "{}$"}.get(position)
             patterns += [shape.format(re.escape(text))] if shape else []

@@ -14,3 +14,7 @@ def findings_in(node: Node | None) -> dict[str, str]:
 
 def findings_among(params: Mapping[str, str]) -> dict[str, str]:
     return {k.removeprefix(_PREFIX): text for k, text in params.items() if k.startswith(_PREFIX)}
+
+
+def findings_as_params(findings: Mapping[str, str]) -> dict[str, str]:
+    return {_PREFIX + name: text for name, text in findings.items()}

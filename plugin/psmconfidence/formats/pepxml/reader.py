@@ -7,15 +7,16 @@ import numpy as np
 
 from psmconfidence.errors import InputCorruptError, UnsuitableDataError
 from psmconfidence.formats.document import Request, TableDocument
-from psmconfidence.formats.interface import read_only_format
+from psmconfidence.formats.params.holders import Numbers
+from psmconfidence.formats.pepxml.own_values import RECORDS
 from psmconfidence.formats.pepxml.peptides import sequences
-from psmconfidence.formats.pepxml.records import RECORDS, REVERSED, Records, extract
+from psmconfidence.formats.pepxml.records import REVERSED, Records, extract
 from psmconfidence.formats.pepxml.searches import Summary, summary_of
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.xml.outline import Node
 from psmconfidence.formats.xml.scan import scan
-from psmconfidence.formats.xml.wellformed import has_root
 from psmconfidence.table.arrays import Floats, Ints, rows_of_each
+from psmconfidence.table.fields import OWN_PEP, PEP, PREVIOUS, SHARED_FIELDS
 from psmconfidence.table.peptidoforms.chemistry import PROTON
 from psmconfidence.table.psms import (
     UNLABELLED,
@@ -47,10 +48,7 @@ def read_pepxml(source: Source, request: Request) -> TableDocument:
     searches, spectrum_run = _searches(root, found)
     spectrum = (np.searchsorted(found.results, found.hits) - 1).astype(np.int32)
     run = spectrum_run[spectrum]
-    columns = {}
-    for name, stated in found.scores.items():
-        columns[name] = np.full(len(spectrum), np.nan)
-        columns[name][np.searchsorted(found.hits, stated.owners)] = stated.values
+    columns = _columns(found.scores, found.hits)
     charge = whole_charges(found.numbers["assumed_charge"])[spectrum]
     accessions, descriptions, link_hit, link_protein = _proteins(found)
     rank = found.hit_numbers["hit_rank"]
@@ -65,7 +63,7 @@ def read_pepxml(source: Source, request: Request) -> TableDocument:
         sequence=sequences(source.path, found, run, searches),
         charge=charge,
         label=np.full(len(spectrum), UNLABELLED, np.int8),
-        columns=columns,
+        columns=_with_own(columns, _columns(found.own, found.hits), request.original),
         accessions=accessions,
         protein_label=np.full(len(accessions), UNLABELLED, np.int8),
         link_hit=link_hit,
@@ -84,6 +82,25 @@ def read_pepxml(source: Source, request: Request) -> TableDocument:
     )
     psms.check_masses(source.path, found.hit_numbers["calc_neutral_pep_mass"])
     return TableDocument(source, "pepXML", psms)
+
+
+def _columns(stated: dict[str, Numbers], hits: Ints) -> dict[str, Floats]:
+    columns = {name: np.full(len(hits), np.nan) for name in stated}
+    for name, numbers in stated.items():
+        columns[name][np.searchsorted(hits, numbers.owners)] = numbers.values
+    return columns
+
+
+def _with_own(
+    scores: dict[str, Floats], own: dict[str, Floats], original: bool
+) -> dict[str, Floats]:
+    """Those of our names that other tools use too mean theirs in the file as it was."""
+    if not original:
+        return scores | {PREVIOUS + name: scores[name] for name in own if name in scores} | own
+    if PEP.name in own:
+        own = own | {OWN_PEP: own[PEP.name]}
+    shared = {entry.name for entry in SHARED_FIELDS}
+    return scores | {name: column for name, column in own.items() if name not in shared}
 
 
 def _refuse_unfit(path: str, found: Records) -> None:
@@ -122,6 +139,7 @@ def _run(path: str, number: int, search: Summary, columns: dict[str, Floats]) ->
         spectra_file=search.spectra_file,
         decoy_patterns=search.decoy_patterns,
         declares_decoys=search.declares_decoys,
+        findings=search.findings,
     )
 
 
@@ -148,7 +166,7 @@ def _proteins(found: Records) -> tuple[list[str], dict[str, str], Ints, Ints]:
     named = np.flatnonzero(found.protein.lengths)
     headers, header = found.protein[named].distinct()
     kinds, code = np.unique(2 * header + found.is_reversed[named], return_inverse=True)
-    parts = [_accession_and_rest(headers[kind // 2], kind % 2 == 1) for kind in kinds.tolist()]
+    parts = [accession_and_rest(headers[kind // 2], kind % 2 == 1) for kind in kinds.tolist()]
     accessions, protein = number_proteins([words[0] for words in parts])
     descriptions = {words[0]: words[1] for words in parts if words[1]}
     if len(found.description):
@@ -160,14 +178,6 @@ def _proteins(found: Records) -> tuple[list[str], dict[str, str], Ints, Ints]:
     return accessions, descriptions, *distinct_links(hit, protein[code], len(accessions))
 
 
-def _accession_and_rest(header: str, is_reversed: bool) -> tuple[str, str]:
+def accession_and_rest(header: str, is_reversed: bool) -> tuple[str, str]:
     accession, rest, *_ = *header.split(maxsplit=1), "", ""
     return accession.removesuffix(REVERSED) + REVERSED * is_reversed, rest
-
-
-PEPXML = read_only_format(
-    "pepXML",
-    (".pep.xml", ".pepxml", ".xml"),
-    lambda source: has_root(source, ("msms_pipeline_analysis",)),
-    read_pepxml,
-)

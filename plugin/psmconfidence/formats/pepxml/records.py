@@ -6,12 +6,12 @@ import numpy as np
 
 from psmconfidence.formats.document import Request
 from psmconfidence.formats.params.holders import Numbers
+from psmconfidence.formats.pepxml.own_values import DISPLACED, Hits, hits_in
 from psmconfidence.formats.xml.elements import Elements, Tags
 from psmconfidence.table.arrays import Bools, Floats, Ints, rows_of_each
 from psmconfidence.table.peptidoforms.chemistry import HYDROGEN, HYDROXYL
 from psmconfidence.table.texts import Texts
 
-RECORDS = ("spectrum_query",)
 N_TERM, C_TERM = 0, np.inf  # as positions
 REVERSED = ":reversed"  # X!Tandem ends the whole header of its own decoys with this
 _QUERY_TEXTS = ("spectrum", "spectrumNativeID", "native_id")
@@ -42,6 +42,7 @@ class Records:
     hit_numbers: dict[str, Floats]
     names: dict[str, str]
     scores: dict[str, Numbers]
+    own: dict[str, Numbers]  # from an earlier run of ours
     modifications: Modifications
     protein_owners: Ints
     protein: Texts
@@ -51,14 +52,13 @@ class Records:
 
 
 def extract(request: Request, tags: Tags) -> Records:
-    queries = tags["spectrum_query"]
-    results, query = tags["search_result"].children_of(queries)
-    hits, _ = tags["search_hit"].children_of(results)
+    found = hits_in(tags)
+    queries, (results, query), (hits, _) = found.queries, found.results, found.hits
     offsets = hits.offsets()
     others, parent = tags["alternative_protein"].children_of(hits)
     proteins = (hits, others)
     described = proteins if request.descriptions else ()
-    names, scores = _scores(request, tags, hits)
+    names, scores = _scores(request, tags, found)
     return Records(
         results.offsets(),
         {name: queries.text(name)[query] for name in _QUERY_TEXTS}
@@ -68,8 +68,13 @@ def extract(request: Request, tags: Tags) -> Records:
         hits.text("peptide"),
         {name: hits.view(name).numbers() for name in ("hit_rank", "calc_neutral_pep_mass")}
         | {name: hits.view(name).initials() for name in ("peptide_prev_aa", "peptide_next_aa")},
-        names,
+        names | {name: name for name in found.own},
         scores,
+        {
+            name: Numbers(offsets[hit], params.view("value").numbers())
+            for name, (params, hit) in found.own.items()
+            if request.column(name)
+        },
         _modifications(tags, hits),
         np.concatenate([offsets, offsets[parent]]),
         Texts.concatenate([some.text("protein") for some in proteins]),
@@ -88,9 +93,8 @@ def _is_reversed(proteins: Elements) -> Bools:
     return found
 
 
-def _scores(
-    request: Request, tags: Tags, hits: Elements
-) -> tuple[dict[str, str], dict[str, Numbers]]:
+def _scores(request: Request, tags: Tags, block: Hits) -> tuple[dict[str, str], dict[str, Numbers]]:
+    hits, _ = block.hits
     offsets = hits.offsets()
     scores, parent = tags["search_score"].children_of(hits)
     names, code = scores.view("name").distinct()
@@ -99,9 +103,9 @@ def _scores(
         name: (scores[rows], parent[rows], "value")
         for name, rows in zip(names, rows_of_each(code, len(names)), strict=False)
     }
-    analyses, hit = tags["analysis_result"].children_of(hits)
+    analyses, hit = block.analyses[0][~block.is_ours], block.analyses[1][~block.is_ours]
     for element, name in _PROPHETS.items():
-        found, analysis = tags[element].children_of(analyses)
+        found, analysis = (tags[element] | tags[DISPLACED + element]).children_of(analyses)
         if len(found):
             places[name] = found, hit[analysis], "probability"
     for name in filter(request.column, _HIT_FEATURES):

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from psmconfidence.formats.facts.pepxml import pepxml_search
-from psmconfidence.formats.params.declarations import marker_patterns
+from psmconfidence.formats.params.declarations import OWN_RECORDS, marker_patterns
+from psmconfidence.formats.params.findings import findings_among
 from psmconfidence.formats.xml.outline import Node
 from psmconfidence.table.peptidoforms.chemistry import C_TERM, N_TERM
 from psmconfidence.table.scores import plain_name
@@ -37,6 +38,7 @@ class Summary:
     has_average_masses: bool
     decoy_patterns: tuple[str, ...]
     declares_decoys: bool
+    findings: dict[str, str]
 
 
 def summary_of(root: Node, run: Node, search_id: str) -> Summary:
@@ -44,6 +46,8 @@ def summary_of(root: Node, run: Node, search_id: str) -> Summary:
     named = (node for node in summaries if node.get("search_id") == search_id)
     summary = next(named, summaries[0] if summaries else run)
     stated = {node.get("name"): node.get("value") for node in summary.all("parameter")}
+    findings = findings_among(stated)
+    stated = {name: value for name, value in stated.items() if not name.startswith(OWN_RECORDS)}
     markers = stated | {
         f"{number}:decoy_prefix": found[1]
         for number, node in enumerate(root.all("peptideprophet_summary"))
@@ -59,6 +63,7 @@ def summary_of(root: Node, run: Node, search_id: str) -> Summary:
         summary.get("precursor_mass_type") == "average",
         marker_patterns(markers),
         stated.get("decoy_search") == "1",
+        findings,
     )
 
 

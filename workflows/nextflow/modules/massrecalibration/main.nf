@@ -9,8 +9,8 @@ process MASSRECALIBRATION {
     tuple val(meta), path(in_files, stageAs: 'in/?/*'), path(in_spectra, stageAs: 'in_spectra/?/*'), path(in_decoy, stageAs: 'in_decoy/?/*')
 
     output:
-    tuple val(meta), path('*.{idXML,mzid,idparquet}'), emit: result, optional: true
-    tuple val(meta), path('decoy/*.{idXML,mzid,idparquet}'), emit: decoy, optional: true
+    tuple val(meta), path('*.{idXML,mzid,idparquet,pepXML}'), emit: result, optional: true
+    tuple val(meta), path('decoy/*.{idXML,mzid,idparquet,pepXML}'), emit: decoy, optional: true
     tuple val(meta), path('*.table.tsv'), emit: tsv, optional: true
     tuple val(meta), path('*.summary.json'), emit: summary, optional: true
     tuple val(meta), path('*.report.html'), emit: report, optional: true

@@ -37,19 +37,20 @@ output:
   - - meta:
         type: map
         description: 'Sample information, such as [id: ''sample1''].'
-    - '*.{idXML,mzid,idparquet}':
+    - '*.{idXML,mzid,idparquet,pepXML}':
         type: file
         description: The annotated files, one for each input. A name ending in .gz is packed. The
-          suffix of another format converts. pepXML and pin become idXML.
-        pattern: '*.{idXML,mzid,idparquet}'
+          suffix of another format converts. A pepXML comes back as pepXML if the name ends in .pep.xml
+          or .pepXML; otherwise it becomes idXML, as a pin does.
+        pattern: '*.{idXML,mzid,idparquet,pepXML}'
   decoy:
   - - meta:
         type: map
         description: 'Sample information, such as [id: ''sample1''].'
-    - decoy/*.{idXML,mzid,idparquet}:
+    - decoy/*.{idXML,mzid,idparquet,pepXML}:
         type: file
         description: The annotated decoy halves, one for each -in_decoy. Without that, they are empty.
-        pattern: decoy/*.{idXML,mzid,idparquet}
+        pattern: decoy/*.{idXML,mzid,idparquet,pepXML}
   tsv:
   - - meta:
         type: map

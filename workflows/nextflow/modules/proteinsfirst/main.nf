@@ -9,7 +9,7 @@ process PROTEINSFIRST {
     tuple val(meta), path(in_files, stageAs: 'in/?/*')
 
     output:
-    tuple val(meta), path('*.{idXML,mzid,idparquet}'), emit: result, optional: true
+    tuple val(meta), path('*.{idXML,mzid,idparquet,pepXML}'), emit: result, optional: true
     tuple val(meta), path('*.table.tsv'), emit: tsv, optional: true
     tuple val(meta), path('*.proteins.tsv'), emit: proteins, optional: true
     tuple val(meta), path('*.summary.json'), emit: summary, optional: true

@@ -9,7 +9,7 @@ process PSMCONFIDENCE {
     tuple val(meta), path(in_files, stageAs: 'in/?/*'), path(in_decoy, stageAs: 'in_decoy/?/*')
 
     output:
-    tuple val(meta), path('*.{idXML,mzid,idparquet}'), emit: result, optional: true
+    tuple val(meta), path('*.{idXML,mzid,idparquet,pepXML}'), emit: result, optional: true
     tuple val(meta), path('*.table.tsv'), emit: tsv, optional: true
     tuple val(meta), path('*.summary.json'), emit: summary, optional: true
     tuple val(meta), path('*.report.html'), emit: report, optional: true

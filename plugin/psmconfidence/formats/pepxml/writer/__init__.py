@@ -1,0 +1,1 @@
+"""Private: put our values into a pepXML file."""
