@@ -60,7 +60,7 @@ def test_the_input_is_whole_and_stays_valid(done):
 
 
 def test_pyteomics_reads_our_probability(done):
-    with pyteomics_pepxml.read(str(done.out)) as spectra:
+    with pyteomics_pepxml.read(str(done.out), use_index=False) as spectra:
         results = [hit["analysis_result"] for one in spectra for hit in one["search_hit"]]
     found = [result["peptideprophet_result"]["probability"] for (result,) in results]
     assert found == expected(done) and sum(p > 0.95 for p in found) > 100
