@@ -25,3 +25,8 @@ gzip -9n < bsa.idXML > "$here/bsa.idXML.gz"
 entries() { awk -v pattern="$1" -v most="$2" '/^>/ { keep = $1 ~ pattern && ++n <= most } keep' "$database"; }
 entries '_BOVIN$' 4 > "$here/sample.fasta"
 entries '_SORC5$' 4 > "$here/foreign.fasta"
+
+# Only the proteins that have a hit, which keeps the file small.
+grep -o 'accession="[^"]*' bsa.idXML | cut -d '"' -f 2 |
+    awk 'NR == FNR { hit[">" $1]; next } /^>/ { keep = $1 in hit } keep' - "$database" |
+    gzip -9n > "$here/bsa.fasta.gz"
