@@ -169,6 +169,7 @@ def test_a_cohort_counts_a_peptide_once_whatever_its_runs_formats(tmp_path):
     tables = []
     for number in range(4):
         hits = [Hit(h.score * (1 + number / 99), h.sequence, h.proteins, h.decoy) for h in HITS]
+        hits = hits[3 * number :] + hits[: 3 * number]  # else the runs hold the same spectra
         source, table = (
             files(tmp_path, hits, modified(hits))[number],
             tmp_path / f"{number}.parquet",
