@@ -63,6 +63,14 @@ def test_replicates_of_a_targeted_method_stay_apart(counts):
     assert found["spectra"] == 2 * scans(hits)
 
 
+def test_parts_of_a_run_that_is_sorted_by_mass_stay_apart(counts):
+    # So the gather sees a run's searches after -in_model: each holds only the spectra that it won.
+    hits = [hit | {"scan": hit["scan"] // 2} for hit in FIRST["Comet"]]
+    hits = [hit | {"mass": 1000 + hit["scan"] / 200} for hit in hits]
+    parts = ([hit for hit in hits if hit["scan"] % 2 == part] for part in (0, 1))
+    assert counts(*(as_pin(part, "Comet") for part in parts))["spectra"] == scans(hits)
+
+
 def test_copies_of_one_search_give_its_counts(counts):
     search = simulate(300)
     alone = counts(pin(search))
