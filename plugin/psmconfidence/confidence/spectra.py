@@ -1,5 +1,6 @@
 """Find each hit's spectrum in -in_spectra, and take from it what the search left out."""
 
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -30,6 +31,9 @@ def with_spectra(settings: Settings, paths: Sequence[str], progress: Progress) -
     """Fails before the work if the files are missing."""
     for path in paths:
         Source.open(path)
+    # Several searches of a run give its file once each, on a host by different links.
+    first: dict[str, str] = {}
+    paths = [first.setdefault(os.path.realpath(path), path) for path in paths]
 
     def report(step: str, share: float) -> None:
         progress(step, READ_UNTIL + _SHARE_OF_THE_BAR * share)

@@ -57,7 +57,7 @@ def matched_ions(
     peaks, explained, with_losses = np.full((3, count), np.nan)
     height, error = np.zeros((2, offsets[-1], 4), np.float32)
     ions = Ions(bonds, offsets[:-1], peaks, explained, with_losses, height, error, {})
-    for number, path in enumerate(spectra.paths):
+    for number, path in enumerate(dict.fromkeys(spectra.paths)):
         index = index_in(psms, search.rows, path)
         if not len(rows := best_first(search, np.flatnonzero(search.top & (index >= 0)))):
             continue
