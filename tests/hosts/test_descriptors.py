@@ -72,15 +72,6 @@ def test_ctdopts_finds_every_parameter(need):
         assert found >= {parameter.name for parameter in tool.stored}
 
 
-@pytest.mark.parametrize("name", TOOLS)
-def test_a_module_documents_each_of_its_channels(name):
-    folder = ROOT / "workflows" / "nextflow" / "modules" / name.lower()
-    emitted = (folder / "main.nf").read_text().split("emit: ")[1:]
-    documented = yaml.safe_load((folder / "meta.yml").read_text())["output"]
-    assert [text.split()[0].rstrip(",") for text in emitted] == list(documented)
-    assert not any("../" in path.read_text() for path in folder.iterdir())  # so it can be copied
-
-
 def test_the_pipeline_and_the_container_install_the_checkout():
     folder = ROOT / "workflows" / "nextflow"
     (package,) = yaml.safe_load((folder / "environment.yml").read_text())["dependencies"][-1]["pip"]

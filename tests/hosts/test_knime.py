@@ -1,5 +1,6 @@
 """Do what a node does: unpack the payload, write params.ini, and call the launcher."""
 
+import json
 import os
 import re
 import subprocess
@@ -14,6 +15,7 @@ import psmconfidence
 from psmconfidence.__main__ import main
 from psmconfidence.tools.registry import all_tools
 from support import precursors
+from support.cohorts import model_of
 from support.engines import pin
 from support.running import annotate, tree
 from support.searches import save, simulate
@@ -125,6 +127,14 @@ def test_new_nodes_run_in_a_row_and_leave_mzid_as_it_is(plugin, tmp_path):
 def test_a_new_node_makes_idxml_of_a_pin(plugin, tmp_path):
     values = {"in": [save(tmp_path, pin(simulate()), "a.pin")]}
     assert tree(run_new_node(plugin, "PSMConfidence", tmp_path, values)["out"]).tag == "IdXML"
+
+
+def test_a_new_node_takes_the_model_of_another(plugin, tmp_path):
+    values = {"in": [precursors.write(tmp_path, precursors.simulate())], "method": "rescore"}
+    learnt = run_new_node(plugin, "PSMConfidence", tmp_path, values)["out_model"]
+    values = {"in": values["in"], "in_model": learnt.rename(tmp_path / "model.json")}
+    summary = run_new_node(plugin, "PSMConfidence", tmp_path, values)["out_summary"]
+    assert model_of(summary) == json.loads(values["in_model"].read_text())["id"]
 
 
 def test_a_new_node_of_matched_decoys_writes_a_whole_database(plugin, tmp_path):

@@ -3,14 +3,44 @@
 import json
 from dataclasses import replace
 
-from support.precursors import simulate
+from support import precursors
+from support.searches import save
+from support.several_engines import as_pin, searched
+from support.spectra import peaks_of, write_mgf
 
 
-def bare_search():
+def bare_search(seed=0):
     """Beside its score, only the spectra can tell right from wrong."""
-    return [replace(s, mz=500.0, hits=[replace(s.hits[0], params={})]) for s in simulate()]
+    spectra = precursors.simulate(seed=seed)
+    return [replace(s, mz=500.0, hits=[replace(s.hits[0], params={})]) for s in spectra]
 
 
-def used_sources(summary):
-    (fit,) = json.loads(summary.read_text())["fits"]
-    return [row["name"] for row in fit["parameters"]["sources"] if row["used"]]
+def run_with_spectra(folder, name, seed):
+    spectra = bare_search(seed)
+    mgf = write_mgf(folder / f"{name}.MGF", spectra, peaks_of(spectra))
+    return precursors.write(folder, spectra, name=f"search_{seed}"), mgf
+
+
+def searched_twice(folder, marker):
+    """Two engines' pins of one name, without times, and spectra that neither names."""
+    found, pins = searched(400), []
+    for engine in ("Comet", "Tide"):
+        (folder / engine).mkdir()
+        text = as_pin(found[engine], engine).replace("DECOY_", marker)
+        pins.append(save(folder / engine, text, "twice.pin"))
+    records = {
+        hit["scan"]: f"BEGIN IONS\nTITLE=scan={hit['scan']}\nRTINSECONDS={hit['time']}\n"
+        f"PEPMASS={(hit['mass'] + 1.00728) / 2}\nCHARGE=2+\n200 1\nEND IONS\n"
+        for hit in found["Comet"] + found["Tide"]
+    }
+    return pins, save(folder, "".join(records[scan] for scan in sorted(records)), "peaks.mgf")
+
+
+def model_of(summary):
+    """The id of the saved model that scored this run, if one did."""
+    parameters = json.loads(summary.read_text())["fits"][0]["parameters"]
+    return parameters["model"] if parameters.get("model_was_read") else None
+
+
+def features_of(summary):
+    return json.loads(summary.read_text())["fits"][0]["parameters"]["features"]

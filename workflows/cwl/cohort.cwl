@@ -8,8 +8,8 @@ requirements:
 
 inputs:
   runs:
-    type: File[]
-    doc: One search result for each run. Their names must differ.
+    type: {type: array, items: [File, {type: array, items: File}]}
+    doc: For each run its search result, or a list of several engines'. The runs' names must differ.
   spectra:
     type: ["null", {type: array, items: ["null", File]}]
     doc: One mzML, MGF or null for each run, in the same order.
@@ -18,6 +18,13 @@ inputs:
   protein_fdr: double?
   decoy_string: string?
   fail_on_doubt: boolean?
+  model:
+    type: File?
+    doc: Rescore every run with this saved model, and learn none.
+  model_runs:
+    type: int
+    default: 10
+    doc: With method rescore, learn one model on this many of the first runs. With 0, each run learns.
 
 outputs:
   annotated:
@@ -50,12 +57,26 @@ outputs:
   left_out:
     type: File
     outputSource: leave_out/left_out
+  learnt_model:
+    type: File?
+    outputSource: learn/model
 
 steps:
   check_runs:
     run: steps/check_runs.cwl
-    in: {runs: runs, spectra: spectra}
-    out: [spectra_of_runs]
+    in: {runs: runs, spectra: spectra, method: method, model: model, model_runs: model_runs}
+    out: [spectra_of_runs, sample, sample_spectra]
+
+  learn:
+    run: steps/learn_model.cwl
+    when: $(inputs.sample.length > 0)
+    in:
+      sample: check_runs/sample
+      spectra: check_runs/sample_spectra
+      psm_fdr: psm_fdr
+      protein_fdr: protein_fdr
+      decoy_string: decoy_string
+    out: [model]
 
   each_run:
     run: steps/score_run.cwl
@@ -64,6 +85,8 @@ steps:
     in:
       run: runs
       spectra: check_runs/spectra_of_runs
+      model: model
+      learnt: learn/model
       method: method
       psm_fdr: psm_fdr
       protein_fdr: protein_fdr

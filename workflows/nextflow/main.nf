@@ -1,12 +1,15 @@
 #!/usr/bin/env nextflow
 // Score each run and take its evidence, gather the evidence, and write the result into each run.
 
-include { PSMCONFIDENCE                           } from './modules/psmconfidence/main'
-include { asksToFail ; stemOf                     } from './modules/psmconfidence/main'
+include { asksToFail ; listOf ; stemOf            } from './modules/psmconfidence/main'
 include { PROTEINSFIRST                           } from './modules/proteinsfirst/main'
 include { PROTEINSFIRST as PROTEINSFIRST_EVIDENCE } from './modules/proteinsfirst/main'
 include { PROTEINSFIRST as PROTEINSFIRST_WRITE    } from './modules/proteinsfirst/main'
-include { readSheet                               } from './sample_sheet'
+include { PSMCONFIDENCE                           } from './modules/psmconfidence/main'
+include { PSMCONFIDENCE as PSMCONFIDENCE_LEARN    } from './modules/psmconfidence/main'
+include { PSMCONFIDENCE as PSMCONFIDENCE_ALONE    } from './modules/psmconfidence/main'
+include { keptModel ; sampleOf                    } from './model'
+include { givenModel ; readSheet                  } from './sample_sheet'
 
 workflow {
     if (!params.input) {
@@ -15,20 +18,50 @@ workflow {
     if (workflow.profile.tokenize(',').any { name -> name in ['docker', 'apptainer'] } && !workflow.container) {
         error('Name the image with --container. None is published; the Dockerfile builds one.')
     }
-    def runs = readSheet(file(params.input, glob: false), isOn(params.skip_scoring), params.method == 'rescore')
+    def isScored = isOn(params.skip_scoring)
+    def rescores = params.model || params.method == 'rescore'
+    def runs = readSheet(file(params.input, glob: false), isScored, rescores)
+    def models = channel.value(givenModel(isScored))
 
-    def scored = channel.fromList(runs).map { meta, path, _spectra -> [meta, path] }
-    if (!isOn(params.skip_scoring)) {
-        PSMCONFIDENCE(channel.fromList(runs).map { meta, path, spectra -> [meta, [path] + spectra, []] })
-        PSMCONFIDENCE.out.summary.subscribe { meta, summary -> passOnWarnings(meta, summary) }
-        scored = PSMCONFIDENCE.out.result
-        PSMCONFIDENCE.out.refused
+    def results = channel.fromList(runs).map { meta, searches, _spectra -> [meta, searches] }
+    if (!isScored) {
+        def sample = rescores && !params.model ? sampleOf(runs, isOn(params.relearn)) : []
+        if (sample) {
+            PSMCONFIDENCE_LEARN(channel.of([[id: 'cohort'], sample.collectMany { run -> run[1] + run[2] }, []]))
+            models = PSMCONFIDENCE_LEARN.out.model
+                .mix(PSMCONFIDENCE_LEARN.out.refused)
+                .first()
+                .map { _meta, outcome -> keptModel(outcome, sample) }
+        }
+        def filesOf = runs.collectEntries { run -> [run[0].id, run[1] + run[2]] }
+        PSMCONFIDENCE(models.flatMap { model -> runs.collect { run -> [run[0], filesOf.get(run[0].id) + model, []] } })
+        results = PSMCONFIDENCE.out.result
+        def summaries = PSMCONFIDENCE.out.summary
+        def refused = PSMCONFIDENCE.out.refused
+        if (sample) {
+            PSMCONFIDENCE_ALONE(
+                refused.filter { _meta, message -> isMisfit(message) }.map { meta, message ->
+                    log.warn("${meta.id} is rescored by itself. ${message.getText('UTF-8').trim()}")
+                    [meta, filesOf.get(meta.id), []]
+                }
+            )
+            results = results.mix(PSMCONFIDENCE_ALONE.out.result)
+            summaries = summaries.mix(PSMCONFIDENCE_ALONE.out.summary)
+            refused = refused.filter { _meta, message -> !isMisfit(message) }.mix(PSMCONFIDENCE_ALONE.out.refused)
+        }
+        summaries.subscribe { meta, summary -> passOnWarnings(meta, summary) }
+        refused
             .map { meta, message -> leaveOut(meta, message) }
             .toSortedList()
             .map { rows -> leftOutTable(rows, runs.size()) }
             .collectFile(name: 'left_out.tsv', storeDir: params.outdir)
     }
     if (!isOn(params.skip_proteins)) {
+        // From here on each search has its own tasks. The gather sees which hold the same spectra.
+        def scored = results.flatMap { meta, files ->
+            listOf(files).collect { path -> [listOf(files).size() > 1 ? [id: path.name] : meta, path] }
+        }
+        def hasSeveral = runs.size() > 1 || runs[0][1].size() > 1
         PROTEINSFIRST_EVIDENCE(scored)
         PROTEINSFIRST(inOrder(PROTEINSFIRST_EVIDENCE.out.evidence).map { all -> [[id: 'experiment'], all] })
         PROTEINSFIRST.out.summary.subscribe { meta, summary -> passOnWarnings(meta, summary) }
@@ -36,7 +69,7 @@ workflow {
         def experiment = PROTEINSFIRST.out.experiment.map { _meta, table -> table }
         PROTEINSFIRST_WRITE(
             scored.combine(experiment).map { meta, path, table ->
-                [[id: 'experiment', sample: meta.id, name_part: runs.size() > 1 ? stemOf(path) : null], [path, table]]
+                [[id: 'experiment', sample: meta.id, name_part: hasSeveral ? stemOf(path) : null], [path, table]]
             }
         )
         JOIN_TABLES(
@@ -76,6 +109,10 @@ def inOrder(files) {
 // Newer Nextflow hands a command line's false over as text.
 def isOn(flag) {
     return flag.toString() == 'true'
+}
+
+def isMisfit(message) {
+    return message.getText('UTF-8').contains(': the model does not suit ')
 }
 
 def leaveOut(meta, message) {

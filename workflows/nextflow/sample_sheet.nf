@@ -1,9 +1,9 @@
-// Read the sample sheet. Every row is checked before the first task starts.
+// Read the sample sheet and --model. Every file is checked before the first task starts.
 
-include { annotatedSuffix ; safeName ; stemOf } from './modules/psmconfidence/main'
+include { annotatedSuffix ; namesFor ; plainName ; safeName ; stemOf } from './modules/psmconfidence/main'
 
-// For each run: its meta map, its file, and a list that holds its spectra or nothing.
-def readSheet(sheet, isScored, usesSpectra) {
+// For each run: its meta map, its searches, and either the spectra of each search or none.
+def readSheet(sheet, isScored, needsSpectra) {
     if (!sheet.exists()) {
         error("${sheet}: no such file")
     }
@@ -11,40 +11,73 @@ def readSheet(sheet, isScored, usesSpectra) {
     if (!rows) {
         error("${sheet}: lists no samples")
     }
-    if (!usesSpectra && !isScored && rows.any { row -> row.spectra }) {
-        log.warn("${sheet}: the spectra are not used, because --method is not rescore")
-    }
-    def runs = rows.collect { row ->
+    rows.each { row ->
         if (!row.sample || !row.identifications) {
             error("${sheet}: every row needs the columns sample and identifications, but one has ${row}")
         }
-        def spectra = usesSpectra && !isScored && row.spectra ? [row.spectra] : []
-        if (spectra && !(row.spectra ==~ '(?is).*[.](mzml|mgf)([.]gz)?')) {
-            error("${sheet}: ${row.spectra}: spectra have to be named .mzML or .mgf")
-        }
-        [[id: row.sample], fileOf(sheet, row.identifications), spectra.collect { name -> fileOf(sheet, name) }]
     }
-    runs.groupBy { run -> run[1].toRealPath() }.each { path, alike ->
-        if (alike.size() > 1) {
+    if (isScored && rows.any { row -> row.spectra }) {
+        log.warn("${sheet}: the spectra are not used, because of --skip_scoring")
+    }
+    def runs = rows.groupBy { row -> row.sample }.collect { sample, own ->
+        def searches = own.collect { row -> fileOf(sheet, row.identifications) }
+        [[id: sample], searches, isScored ? [] : spectraOf(sheet, own, needsSpectra)]
+    }
+    runs.collectMany { run -> run[1] }.countBy { path -> path.toRealPath() }.each { path, count ->
+        if (count > 1) {
             error("${sheet}: ${path} is listed twice, so its PSMs would count twice")
         }
     }
-    refuseAlike(sheet, runs.groupBy { run -> safeName(run[0].id).toLowerCase() })
+    refuseAlike(sheet, runs) { run -> [safeName(run[0].id)] }
 
     // A scored file keeps its own name in the results, where it must be the only one.
-    def uses = runs.countBy { run -> resultName(run[1]) }
+    def uses = runs.collectMany { run -> run[1] }.countBy { path -> resultName(path) }
     def staged = runs.collect { run ->
-        def isRepeated = isScored && uses[resultName(run[1])] > 1
-        [
-            run[0],
-            isPlain(run[1]) && !isRepeated ? run[1] : copyUnderSampleName(run[0], run[1]),
-            run[2].collect { path -> isPlain(path) ? path : copyUnderSampleName(run[0], path) },
-        ]
+        def searches = run[1].withIndex().collect { path, place ->
+            def keepsName = isPlain(path) && !(isScored && uses[resultName(path)] > 1)
+            keepsName ? path : copyAs(run[1].size() > 1 ? "${run[0].id}.${place + 1}" : run[0].id, path)
+        }
+        [run[0], searches, run[2].collect { path -> isPlain(path) ? path : copyAs(run[0].id, path) }]
     }
-    if (isScored) {
-        refuseAlike(sheet, staged.groupBy { run -> resultName(run[1]) })
+    refuseAlike(sheet, staged) { run ->
+        isScored ? run[1].collect { path -> resultName(path) } : namesFor(run[1], safeName(run[0].id), null)
     }
     return staged
+}
+
+// The searches of one run have the same spectra, so one of their rows may name them for all.
+def spectraOf(sheet, rows, areNeeded) {
+    def names = rows.collect { row -> row.spectra }
+    def given = names.findAll { name -> name }.unique()
+    def foreign = given.find { name -> !(name ==~ '(?is).*[.](mzml|mgf)([.]gz)?') }
+    if (foreign && areNeeded) {
+        error("${sheet}: ${foreign}: spectra have to be named .mzML or .mgf")
+    }
+    if (foreign) {
+        log.warn("${sheet}: ${foreign} is not used; spectra have to be named .mzML or .mgf")
+    }
+    if (given.size() > 1 && !names.every { name -> name }) {
+        error("${sheet}: ${rows[0].sample} has several spectra files, so each of its rows has to name one")
+    }
+    return foreign || !given ? [] : names.collect { name -> fileOf(sheet, name ?: given[0]) }
+}
+
+// A list that holds the file of --model, or an empty one.
+def givenModel(isScored) {
+    if (params.psm_args.toString().contains('-in_model')) {
+        error('Give the model with --model, not in --psm_args.')
+    }
+    if (!params.model) {
+        return []
+    }
+    def path = file(params.model, glob: false)
+    if (!path.exists() || !plainName(path).toLowerCase().endsWith('.json')) {
+        error("${path}: --model needs a .json file that -out_model wrote")
+    }
+    if (isScored || params.relearn.toString() == 'true') {
+        error('--model goes with neither --skip_scoring nor --relearn.')
+    }
+    return [isPlain(path) ? path : copyAs('model', path)]
 }
 
 // Nextflow's splitCsv knows no doubled quotes. The header shows what separates the cells.
@@ -81,10 +114,16 @@ def fileOf(sheet, name) {
     return path
 }
 
-def refuseAlike(sheet, groups) {
-    groups.each { _name, alike ->
-        if (alike.size() > 1) {
-            error("${sheet}: the samples ${alike.collect { run -> run[0].id }} would share their output files")
+// Some file systems do not tell the cases apart.
+def refuseAlike(sheet, runs, namesOf) {
+    def owners = [:]
+    runs.each { run ->
+        namesOf.call(run).each { name ->
+            def key = name.toLowerCase()
+            if (owners.containsKey(key)) {
+                error("${sheet}: the samples ${[owners.get(key), run[0].id]} would share their output files")
+            }
+            owners.put(key, run[0].id)
         }
     }
 }
@@ -95,11 +134,11 @@ def resultName(path) {
 
 // Nextflow's staging commands let the shell expand $ and patterns.
 def isPlain(path) {
-    return "${path.toRealPath()}/${path.name}" ==~ '[\\p{L}\\p{N} ._/:+,=@-]*'
+    return "${path.toRealPath()}/${path.name}" ==~ '[\\p{L}\\p{M}\\p{N} ._/:+,=@-]*'
 }
 
-def copyUnderSampleName(meta, path) {
-    def name = safeName(meta.id) + (path.name.find('(?i)(?:[.]pep(?=[.]xml))?[.][a-z]+(?:[.]gz)?$') ?: '')
+def copyAs(stem, path) {
+    def name = safeName(stem) + (path.name.find('(?i)(?:[.]pep(?=[.]xml))?[.][a-z]+(?:[.]gz)?$') ?: '')
     def version = "${path.toRealPath()} ${path.size()} ${path.lastModified()}".toString().md5()
     def copy = workflow.workDir.resolve("inputs/${version}/${name}")
     if (!copy.exists()) {

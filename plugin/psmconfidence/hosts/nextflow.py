@@ -25,22 +25,29 @@ _TUPLES = {
     "FDRAudit": ("in", "in_experiment", "in_present"),
     "MassRecalibration": ("in", "in_spectra", "in_decoy"),
 }
-# A caller may take a channel by its place, so new ones come last.
+# A caller may take a channel by its place, so those of earlier releases stay first.
 _FIRST_CHANNELS = {
-    "PSMConfidence": "result tsv summary report multiqc",
-    "ProteinsFirst": "result tsv proteins summary",
-    "MatchedDecoys": "result decoy shared summary",
-    "FDRAudit": "tsv summary report anova comparisons",
-    "MassRecalibration": "result decoy tsv summary report",
+    "PSMConfidence": "result tsv summary report multiqc versions proteins peptides mztab refused",
+    "ProteinsFirst": "result tsv proteins summary versions report multiqc peptides mztab evidence"
+    " experiment refused",
+    "MatchedDecoys": "result decoy shared summary versions refused",
+    "FDRAudit": "tsv summary report anova comparisons versions false_matches refused",
+    "MassRecalibration": "result decoy tsv summary report versions refused",
 }
+# nf-core wants the topic's channel named after the package. `versions` holds the same.
+_VERSIONS = "versions_psmconfidence"
+# Suffixes that do not tell what a file is for, and other words that do.
+_VAGUE_SUFFIXES = ("parquet", "tsv", "csv", "txt")
+_OTHER_WORDS = {"design": ("sdrf",)}
 _REFUSAL = Parameter(
     "out_refused",
     "output-file",
-    "With ext.may_refuse: why the input is unsuitable.",
+    "With may_refuse in ext.args3: why the input is unsuitable.",
     formats=("txt",),
 )
 # pip fills this in, with a checkout, a wheel or a git address.
 _SOURCE = "${PSMCONFIDENCE_SOURCE}"
+_CONDA_PACKAGES = ("conda-forge::pip=25.2", "conda-forge::python=3.11")  # nf-core wants pins
 _META = {"meta": {"type": "map", "description": "Sample information, such as [id: 'sample1']."}}
 
 
@@ -57,9 +64,10 @@ def module_files(tool: Tool) -> dict[str, str]:
         "environment.yml": yaml_text(
             {
                 "channels": ["conda-forge"],
-                "dependencies": ["python>=3.11", "pip", {"pip": [_SOURCE]}],
+                "dependencies": [*_CONDA_PACKAGES, {"pip": [_SOURCE]}],
             }
         ),
+        "tests/main.nf.test": _nf_test(tool),
     }
 
 
@@ -87,26 +95,35 @@ def _inputs(tool: Tool) -> tuple[list[Parameter], list[Parameter]]:
 
 
 def _input_endings(parameter: Parameter) -> list[str]:
-    """Our own tables share their suffix, so they keep the word that their module gave them."""
-    word = f".{parameter.name.removeprefix('in_')}" if "parquet" in parameter.formats else ""
-    return [f"{word}.{suffix}" for suffix in parameter.formats]
+    """A search may be named .tsv too, so a table has to end in its option's word."""
+    word = parameter.name.removeprefix("in_")
+    return [
+        f"{lead}.{suffix}"
+        for suffix in parameter.formats
+        for lead in ((word, *_OTHER_WORDS.get(word, ())) if suffix in _VAGUE_SUFFIXES else ("",))
+    ]
 
 
 def _is_annotated(parameter: Parameter) -> bool:
     return parameter.is_list and "idXML" in parameter.formats
 
 
-def _ending(parameter: Parameter) -> str:
+def _word(parameter: Parameter) -> str:
+    """What stands between the prefix and the suffix."""
     if parameter.name == "out_multiqc":
-        return "_mqc.json"
+        return "_mqc"
     word = {"out": "result", "out_tsv": "table"}.get(parameter.name, _channel(parameter))
-    return f".{word}.{parameter.formats[0]}"
+    return "" if (word,) == parameter.formats else f".{word}"
+
+
+def _suffixes(parameter: Parameter) -> str:
+    joined = ",".join(parameter.formats)
+    return f"{{{joined}}}" if "," in joined else joined
 
 
 def _pattern(parameter: Parameter) -> str:
-    if _is_annotated(parameter):
-        return f"{_label(parameter)}*.{{{','.join(parameter.formats)}}}"
-    return f"*{_ending(parameter)}"
+    word = "" if _is_annotated(parameter) else _word(parameter)
+    return f"{_label(parameter)}*{word}.{_suffixes(parameter)}"
 
 
 def _label(parameter: Parameter) -> str:
@@ -114,29 +131,35 @@ def _label(parameter: Parameter) -> str:
 
 
 def _name(parameter: Parameter) -> str:
+    option = parameter.name
     if _is_annotated(parameter):  # -out mirrors -in, and -out_decoy mirrors -in_decoy
-        source = parameter.name.replace("out", "in", 1)
-        return f"namesFor(files['{source}'], \"{_label(parameter)}${{prefix}}\", null)"
+        source, prefix = option.replace("out", "in", 1), f'"{_label(parameter)}${{prefix}}"'
+        ending = f"asked.{option} ? '.' + asked.{option} : null"
+        return f"namesFor(files['{source}'], {prefix}, {ending})"
+    ending = f"{_word(parameter)}.${{suffix.{option}}}"
     if parameter.is_list:
-        return f"namesFor(files['in'], prefix, '{_ending(parameter)}')"
-    return f'"${{prefix}}{_ending(parameter)}"'
+        return f"namesFor(files['in'], prefix, \"{ending}\")"
+    return f'"${{prefix}}{ending}"'
 
 
-def _channels(tool: Tool) -> tuple[list[Parameter], list[Parameter]]:
-    """Those before the channel of versions, and those after it."""
+def _channels(tool: Tool) -> dict[str, Parameter | None]:
+    """In their order. Those of the version have no parameter."""
     outputs = {_channel(entry): entry for entry in (*_files(tool, "output-file"), _REFUSAL)}
-    first = [outputs.pop(name) for name in _FIRST_CHANNELS.get(tool.name, "").split()]
-    return first, list(outputs.values())
+    first = _FIRST_CHANNELS.get(tool.name, "").split()
+    return {name: outputs.get(name) for name in (*first, _VERSIONS, *outputs)}
 
 
-def _output_line(parameter: Parameter) -> str:
-    channel = f"tuple val(meta), path('{_pattern(parameter)}'), emit: {_channel(parameter)}"
-    return f"    {channel}, optional: true"
+def _output_line(tool: Tool, name: str, parameter: Parameter | None) -> str:
+    if parameter:
+        return f"    tuple val(meta), path('{_pattern(parameter)}'), emit: {name}, optional: true"
+    version = (
+        f"""val("${{task.process}}"), val('psmconfidence'), eval("{_version_command(tool)}")"""
+    )
+    return f"    tuple {version}, emit: {name}" + ", topic: versions" * (name == _VERSIONS)
 
 
 def _main(tool: Tool) -> str:
     (placed, named), outputs = _inputs(tool), _files(tool, "output-file")
-    first, later = _channels(tool)
     has_steps = any(entry.name == "in_evidence" for entry in named)
     endings = ", ".join(f"'{entry.name}': {_input_endings(entry)}".lower() for entry in named)
     return _filled(
@@ -144,11 +167,9 @@ def _main(tool: Tool) -> str:
         notice=NOTICE,
         process=tool.name.upper(),
         tool=tool.name,
-        version=_version_command(tool),
         # A folder for each input keeps equal names apart, and apart from the outputs.
         inputs=", ".join(f"path({_variable(p)}, stageAs: '{p.flat_name}/?/*')" for p in placed),
-        first_outputs="\n".join(map(_output_line, first)),
-        later_outputs="\n".join(map(_output_line, later)),
+        outputs="\n".join(_output_line(tool, *channel) for channel in _channels(tool).items()),
         variables=", ".join(map(_variable, placed)),
         files=", ".join(f"'{entry.name}': listOf({_variable(entry)})" for entry in placed),
         endings=endings or ":",
@@ -156,10 +177,25 @@ def _main(tool: Tool) -> str:
         required=[entry.name for entry in outputs if entry.required or _is_annotated(entry)],
         usual=[entry.name for entry in outputs if entry.name in _USUAL_OUTPUTS],
         chosen="ofThisStep(wanted, files)" if has_steps else "wanted",
+        formats="\n".join(f"        '{entry.name}': {list(entry.formats)}," for entry in outputs),
         names="\n".join(f"        '{entry.name}': {_name(entry)}," for entry in outputs),
         folders="".join(f"\n    mkdir {_label(entry)}" for entry in outputs if _label(entry)),
         functions=(_filled("steps.nf") if has_steps else "")
         + (_filled("annotated_names.nf") if any(entry.is_list for entry in outputs) else ""),
+    )
+
+
+def _nf_test(tool: Tool) -> str:
+    first, *others = _inputs(tool)[0]
+    return _filled(
+        "nf_test.nf",
+        notice=NOTICE,
+        process=tool.name.upper(),
+        module=tool.name.lower(),
+        suffix=first.formats[0],
+        others=", []" * len(others),
+        versions=_VERSIONS,
+        version=VERSION,
     )
 
 
@@ -174,18 +210,7 @@ def _meta(tool: Tool) -> dict[str, Any]:
         f" Files named *{' or *'.join(_input_endings(entry))} go to -{entry.name}."
         for entry in named
     )
-    inputs = [
-        {
-            _variable(entry): _file_entry(
-                entry, f"*.{{{','.join(entry.formats)}}}", notes[entry.name]
-            )
-        }
-        for entry in placed
-    ]
-    first, later = (
-        {_channel(p): [[_META, {_pattern(p): _file_entry(p, _pattern(p))}]] for p in outputs}
-        for outputs in _channels(tool)
-    )
+    inputs = [{_variable(p): _file_entry(p, f"*.{_suffixes(p)}", notes[p.name])} for p in placed]
     versions = [
         [
             {"${task.process}": {"type": "string", "description": "The name of the process."}},
@@ -193,13 +218,19 @@ def _meta(tool: Tool) -> dict[str, Any]:
             {_version_command(tool): {"type": "eval", "description": "Its version."}},
         ]
     ]
-    package = {"description": tool.manual, "version": VERSION, "licence": ["BSD-3-Clause"]}
+    outputs = {
+        name: [[_META, {_pattern(p): _file_entry(p, _pattern(p))}]] if p else versions
+        for name, p in _channels(tool).items()
+    }
+    # nf-core wants a link or a DOI, which is left empty where there is none.
+    package = {"description": tool.manual, "doi": "", "version": VERSION}
     return {
         "name": tool.name.lower(),
         "description": tool.description,
         "keywords": ["proteomics", "mass spectrometry", "false discovery rate"],
-        "tools": [{"psmconfidence": package}],
+        "tools": [{"psmconfidence": {**package, "licence": ["BSD-3-Clause"]}}],
         "input": [[_META, *inputs]],
-        "output": {**first, "versions": versions, **later},
+        "output": outputs,
         "topics": {"versions": versions},
+        **{key: ["the psmconfidence maintainers"] for key in ("authors", "maintainers")},
     }

@@ -1,6 +1,6 @@
 // @notice@
 process @process@ {
-    tag "${prefixOf(meta, null)}"
+    tag "${prefixOf(meta, meta.id ?: task.ext.prefix)}"
     label 'process_low'
 
     conda "${moduleDir}/environment.yml"
@@ -9,28 +9,29 @@ process @process@ {
     tuple val(meta), @inputs@
 
     output:
-@first_outputs@
-    tuple val("${task.process}"), val('psmconfidence'), eval("@version@"), emit: versions, topic: versions
-@later_outputs@
+@outputs@
 
     when:
     task.ext.when == null || task.ext.when
 
     script:
+    // The keys in quotes are older names of args2 and args3, which nf-core would not take.
     def args = task.ext.args ?: ''
-    def prefix = prefixOf(meta, task.ext.prefix)
+    def prefix = task.ext.prefix ?: "${meta.id}"
+    def mayRefuse = bearsRefusal(task.ext.args3, task.ext.'may_refuse') && !asksToFail(args)
     def inputs = inputFiles(@variables@)
-    def files = inputs + outputNames(prefix, task.ext.outputs, inputs)
+    def files = inputs + outputNames(prefixOf(meta, prefix), task.ext.args2, task.ext.'outputs', inputs)
     def options = files.findAll { entry -> entry.value }.collect { entry -> "-${entry.key} ${quoted(entry.value)}" }
     def command = "@tool@ ${options.join(' ')} -threads ${task.cpus} ${args}"
     """@folders@
-    ${task.ext.may_refuse && !asksToFail(args) ? bearingRefusal(command, prefix) : command}
+    ${mayRefuse ? bearingRefusal(command, prefixOf(meta, prefix)) : command}
     """
 
     stub:
-    def prefix = prefixOf(meta, task.ext.prefix)
+    def prefix = task.ext.prefix ?: "${meta.id}"
+    def files = outputNames(prefixOf(meta, prefix), task.ext.args2, task.ext.'outputs', inputFiles(@variables@))
     """@folders@
-    touch ${quoted(outputNames(prefix, task.ext.outputs, inputFiles(@variables@)).values().toList())}
+    touch ${quoted(files.values().toList())}
     """
 }
 
@@ -45,15 +46,35 @@ def inputFiles(@variables@) {
     return files + ['in': files['in'].findAll { path -> !taken.contains(path.toString()) }] + named
 }
 
-// By option. `asked` lists the optional outputs to write.
-def outputNames(prefix, asked, files) {
-    def wanted = @required@ + (asked != null ? asked : @usual@)
+// By option. `words` names the optional outputs to write, as in 'out_tsv.csv out_summary'.
+def outputNames(prefix, words, listed, files) {
+    def formats = [
+@formats@
+    ]
+    def asked = [:]
+    (words ?: '').toString().tokenize(' ,').each { word ->
+        def parts = word.replaceFirst('^-', '').tokenize('.')
+        if (parts.size() > 2 || !formats[parts[0]] || !formats[parts[0]].containsAll(parts.drop(1))) {
+            error("ext.args2: @tool@ has no output ${word}. It has ${formats}.")
+        }
+        asked.put(parts[0], parts[1])
+    }
+    def optional = asked ? asked.keySet().toList() : listed != null ? listed : @usual@
+    def wanted = optional == ['out_model'] ? optional : @required@ + optional
+    def suffix = formats.collectEntries { option, some -> [option, asked[option] ?: some[0]] }
     def names = [
 @names@
     ]
     return names.subMap(@chosen@)
 }
 @functions@
+def bearsRefusal(word, flag) {
+    if (word && word.toString() != 'may_refuse') {
+        error("ext.args3: takes only may_refuse, not ${word}")
+    }
+    return flag != null ? flag : word
+}
+
 // Exit code 11 says that the data is unsuitable. Its message then takes the place of the outputs.
 def bearingRefusal(command, prefix) {
     return """status=0
@@ -72,14 +93,19 @@ def asksToFail(args) {
     return (args.toString() =~ 'fail_on_doubt(?!=false)').find()
 }
 
-// meta.name_part tells apart the tasks that share an id.
+// A name_part tells apart the tasks that share a prefix.
 def prefixOf(meta, prefix) {
-    return safeName("${prefix ?: meta.id}${meta.name_part ? '.' + meta.name_part : ''}")
+    return safeName("${prefix}${meta['name_part'] ? '.' + meta['name_part'] : ''}")
 }
 
-// Nextflow does not quote every character of a file name in its own scripts.
+// Nextflow does not quote every character of a file name in its own scripts. The letters of any
+// script stay, but Java can name a file with them only in a UTF-8 locale; elsewhere they are spelt.
 def safeName(text) {
-    return text.toString().replaceAll('[^A-Za-z0-9._-]|^[.-]', '_')
+    def name = text.toString().replaceAll('[^\\p{L}\\p{M}\\p{N}._-]|^[.-]', '_')
+    if (System.getProperty('sun.jnu.encoding') == 'UTF-8') {
+        return name
+    }
+    return name.replaceAll('[^\\p{ASCII}]') { letter -> 'u' + Integer.toHexString(letter.codePointAt(0)) }
 }
 
 def plainName(path) {

@@ -10,6 +10,7 @@ tools:
     description: Holds the q-values and PEPs of any tool against a known truth, which is either the
       proteins that are present or an entrapment database. With -in_experiment it tests which factors,
       such as the decoy design or the tolerance, change their accuracy.
+    doi: ''
     version: 0.3.0
     licence:
     - BSD-3-Clause
@@ -95,8 +96,18 @@ output:
         description: 'Sample information, such as [id: ''sample1''].'
     - '*.refused.txt':
         type: file
-        description: 'With ext.may_refuse: why the input is unsuitable.'
+        description: 'With may_refuse in ext.args3: why the input is unsuitable.'
         pattern: '*.refused.txt'
+  versions_psmconfidence:
+  - - ${task.process}:
+        type: string
+        description: The name of the process.
+    - psmconfidence:
+        type: string
+        description: The name of the package.
+    - 'FDRAudit --help | sed -n ''s/^Version: //p''':
+        type: eval
+        description: Its version.
 topics:
   versions:
   - - ${task.process}:
@@ -108,3 +119,7 @@ topics:
     - 'FDRAudit --help | sed -n ''s/^Version: //p''':
         type: eval
         description: Its version.
+authors:
+- the psmconfidence maintainers
+maintainers:
+- the psmconfidence maintainers

@@ -11,6 +11,7 @@ tools:
       on m/z, retention time and, given the mzML, ion current. Every PSM, target or decoy, gets its
       corrected error, the tolerance and a flag for being within it. Original values stay, and nothing
       is removed.
+    doi: ''
     version: 0.3.0
     licence:
     - BSD-3-Clause
@@ -26,7 +27,7 @@ input:
       type: file
       description: The spectra, one mzML for each run, to fit on the ion current too. They are matched
         to runs by file name, or else taken in order. [] for none.
-      pattern: '*.{mzML}'
+      pattern: '*.mzML'
   - in_decoy:
       type: file
       description: The decoy half of a separate search, one file for each input. It is corrected alike.
@@ -55,10 +56,10 @@ output:
   - - meta:
         type: map
         description: 'Sample information, such as [id: ''sample1''].'
-    - '*.table.tsv':
+    - '*.table.{tsv,csv}':
         type: file
         description: A table with one row a hit.
-        pattern: '*.table.tsv'
+        pattern: '*.table.{tsv,csv}'
   summary:
   - - meta:
         type: map
@@ -91,8 +92,18 @@ output:
         description: 'Sample information, such as [id: ''sample1''].'
     - '*.refused.txt':
         type: file
-        description: 'With ext.may_refuse: why the input is unsuitable.'
+        description: 'With may_refuse in ext.args3: why the input is unsuitable.'
         pattern: '*.refused.txt'
+  versions_psmconfidence:
+  - - ${task.process}:
+        type: string
+        description: The name of the process.
+    - psmconfidence:
+        type: string
+        description: The name of the package.
+    - 'MassRecalibration --help | sed -n ''s/^Version: //p''':
+        type: eval
+        description: Its version.
 topics:
   versions:
   - - ${task.process}:
@@ -104,3 +115,7 @@ topics:
     - 'MassRecalibration --help | sed -n ''s/^Version: //p''':
         type: eval
         description: Its version.
+authors:
+- the psmconfidence maintainers
+maintainers:
+- the psmconfidence maintainers

@@ -2,7 +2,7 @@
 channels:
 - conda-forge
 dependencies:
-- python>=3.11
-- pip
+- conda-forge::pip=25.2
+- conda-forge::python=3.11
 - pip:
   - ${PSMCONFIDENCE_SOURCE}

@@ -10,6 +10,7 @@ tools:
     description: Each decoy has the length of its target and, but for the decoy string, its accession,
       which is what ProteinsFirst needs. Entrapment proteins for FDRAudit can be added; they get decoys
       too.
+    doi: ''
     version: 0.3.0
     licence:
     - BSD-3-Clause
@@ -20,11 +21,11 @@ input:
   - in_files:
       type: file
       description: Target proteins, contaminants included; plain or gzip.
-      pattern: '*.{fasta}'
+      pattern: '*.fasta'
   - in_entrapment:
       type: file
       description: Proteins that cannot be in the sample, to add as entrapment. [] for none.
-      pattern: '*.{fasta}'
+      pattern: '*.fasta'
 output:
   result:
   - - meta:
@@ -74,8 +75,18 @@ output:
         description: 'Sample information, such as [id: ''sample1''].'
     - '*.refused.txt':
         type: file
-        description: 'With ext.may_refuse: why the input is unsuitable.'
+        description: 'With may_refuse in ext.args3: why the input is unsuitable.'
         pattern: '*.refused.txt'
+  versions_psmconfidence:
+  - - ${task.process}:
+        type: string
+        description: The name of the process.
+    - psmconfidence:
+        type: string
+        description: The name of the package.
+    - 'MatchedDecoys --help | sed -n ''s/^Version: //p''':
+        type: eval
+        description: Its version.
 topics:
   versions:
   - - ${task.process}:
@@ -87,3 +98,7 @@ topics:
     - 'MatchedDecoys --help | sed -n ''s/^Version: //p''':
         type: eval
         description: Its version.
+authors:
+- the psmconfidence maintainers
+maintainers:
+- the psmconfidence maintainers

@@ -11,6 +11,7 @@ tools:
       has scored, ranks the proteins of all of them together, and writes the same files back with
       ProteinsFirst flags. PSM scores stay as they are, and nothing is removed unless -filter:action
       asks. For a large cohort the job splits into three steps.
+    doi: ''
     version: 0.3.0
     licence:
     - BSD-3-Clause
@@ -21,7 +22,7 @@ input:
   - in_files:
       type: file
       description: Scored search results with their decoys, plain or gzip. [] for none. Files named
-        *.evidence.parquet go to -in_evidence. Files named *.experiment.parquet go to -in_experiment.
+        *evidence.parquet go to -in_evidence. Files named *experiment.parquet go to -in_experiment.
       pattern: '*.{idXML,mzid,idparquet,pepXML,pin}'
 output:
   result:
@@ -38,18 +39,18 @@ output:
   - - meta:
         type: map
         description: 'Sample information, such as [id: ''sample1''].'
-    - '*.table.tsv':
+    - '*.table.{tsv,csv}':
         type: file
         description: A table with one row a hit.
-        pattern: '*.table.tsv'
+        pattern: '*.table.{tsv,csv}'
   proteins:
   - - meta:
         type: map
         description: 'Sample information, such as [id: ''sample1''].'
-    - '*.proteins.tsv':
+    - '*.proteins.{tsv,csv}':
         type: file
         description: A table with one row a protein group.
-        pattern: '*.proteins.tsv'
+        pattern: '*.proteins.{tsv,csv}'
   summary:
   - - meta:
         type: map
@@ -88,10 +89,10 @@ output:
   - - meta:
         type: map
         description: 'Sample information, such as [id: ''sample1''].'
-    - '*.peptides.tsv':
+    - '*.peptides.{tsv,csv}':
         type: file
         description: A table with one row a peptide.
-        pattern: '*.peptides.tsv'
+        pattern: '*.peptides.{tsv,csv}'
   mztab:
   - - meta:
         type: map
@@ -100,14 +101,6 @@ output:
         type: file
         description: The best hits and protein groups as mzTab 1.0.
         pattern: '*.mztab.mzTab'
-  export:
-  - - meta:
-        type: map
-        description: 'Sample information, such as [id: ''sample1''].'
-    - '*.export.tsv':
-        type: file
-        description: A table for the next program, in the format that -export:format names.
-        pattern: '*.export.tsv'
   evidence:
   - - meta:
         type: map
@@ -131,8 +124,26 @@ output:
         description: 'Sample information, such as [id: ''sample1''].'
     - '*.refused.txt':
         type: file
-        description: 'With ext.may_refuse: why the input is unsuitable.'
+        description: 'With may_refuse in ext.args3: why the input is unsuitable.'
         pattern: '*.refused.txt'
+  versions_psmconfidence:
+  - - ${task.process}:
+        type: string
+        description: The name of the process.
+    - psmconfidence:
+        type: string
+        description: The name of the package.
+    - 'ProteinsFirst --help | sed -n ''s/^Version: //p''':
+        type: eval
+        description: Its version.
+  export:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.export.{tsv,ssl,pout}':
+        type: file
+        description: A table for the next program, in the format that -export:format names.
+        pattern: '*.export.{tsv,ssl,pout}'
 topics:
   versions:
   - - ${task.process}:
@@ -144,3 +155,7 @@ topics:
     - 'ProteinsFirst --help | sed -n ''s/^Version: //p''':
         type: eval
         description: Its version.
+authors:
+- the psmconfidence maintainers
+maintainers:
+- the psmconfidence maintainers

@@ -10,6 +10,7 @@ tools:
     description: Reads idXML or mzIdentML and writes the same file back, with a posterior error probability,
       a q-value, decoy-free curve FDP values and ProteinsFirst flags on every PSM. Nothing is removed
       unless -filter:action asks. Several inputs are estimated together.
+    doi: ''
     version: 0.3.0
     licence:
     - BSD-3-Clause
@@ -41,10 +42,10 @@ output:
   - - meta:
         type: map
         description: 'Sample information, such as [id: ''sample1''].'
-    - '*.table.tsv':
+    - '*.table.{tsv,csv}':
         type: file
         description: A table with one row a hit.
-        pattern: '*.table.tsv'
+        pattern: '*.table.{tsv,csv}'
   summary:
   - - meta:
         type: map
@@ -83,18 +84,18 @@ output:
   - - meta:
         type: map
         description: 'Sample information, such as [id: ''sample1''].'
-    - '*.proteins.tsv':
+    - '*.proteins.{tsv,csv}':
         type: file
         description: A table with one row a protein group.
-        pattern: '*.proteins.tsv'
+        pattern: '*.proteins.{tsv,csv}'
   peptides:
   - - meta:
         type: map
         description: 'Sample information, such as [id: ''sample1''].'
-    - '*.peptides.tsv':
+    - '*.peptides.{tsv,csv}':
         type: file
         description: A table with one row a peptide.
-        pattern: '*.peptides.tsv'
+        pattern: '*.peptides.{tsv,csv}'
   mztab:
   - - meta:
         type: map
@@ -103,14 +104,32 @@ output:
         type: file
         description: The best hits and protein groups as mzTab 1.0.
         pattern: '*.mztab.mzTab'
+  refused:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.refused.txt':
+        type: file
+        description: 'With may_refuse in ext.args3: why the input is unsuitable.'
+        pattern: '*.refused.txt'
+  versions_psmconfidence:
+  - - ${task.process}:
+        type: string
+        description: The name of the process.
+    - psmconfidence:
+        type: string
+        description: The name of the package.
+    - 'PSMConfidence --help | sed -n ''s/^Version: //p''':
+        type: eval
+        description: Its version.
   export:
   - - meta:
         type: map
         description: 'Sample information, such as [id: ''sample1''].'
-    - '*.export.tsv':
+    - '*.export.{tsv,ssl,pout}':
         type: file
         description: A table for the next program, in the format that -export:format names.
-        pattern: '*.export.tsv'
+        pattern: '*.export.{tsv,ssl,pout}'
   model:
   - - meta:
         type: map
@@ -120,14 +139,6 @@ output:
         description: The model of -method rescore, for -in_model. If none was learnt, the file says
           why.
         pattern: '*.model.json'
-  refused:
-  - - meta:
-        type: map
-        description: 'Sample information, such as [id: ''sample1''].'
-    - '*.refused.txt':
-        type: file
-        description: 'With ext.may_refuse: why the input is unsuitable.'
-        pattern: '*.refused.txt'
 topics:
   versions:
   - - ${task.process}:
@@ -139,3 +150,7 @@ topics:
     - 'PSMConfidence --help | sed -n ''s/^Version: //p''':
         type: eval
         description: Its version.
+authors:
+- the psmconfidence maintainers
+maintainers:
+- the psmconfidence maintainers
