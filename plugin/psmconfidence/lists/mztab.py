@@ -29,10 +29,7 @@ Columns = Mapping[str, Iterable[Any]]
 
 
 def mztab_lines(
-    results: Results,
-    annotation: Annotation,
-    path: str = "mzTab",
-    warn: Callable[[str], None] = lambda _: None,
+    results: Results, annotation: Annotation, path: str, warn: Callable[[str], None]
 ) -> Iterator[str]:
     best, selection = results.best, annotation.selection
     passes = selection.passes[best.row] if selection else best.passes
