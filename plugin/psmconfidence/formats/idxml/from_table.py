@@ -43,7 +43,7 @@ def write_idxml(document: TableDocument, annotation: Annotation, file: BinaryIO)
         merit[rows] = score[rows] if higher else -score[rows]
     counted = np.zeros(len(psms), bool) if annotation.counted is None else annotation.counted
     order = np.lexsort((-merit, ~counted, psms.spectrum, psms.run))
-    protein_is_decoy = _decoy_proteins(psms, annotation)
+    protein_is_decoy = decoy_proteins(psms, annotation)
     hits = _Hits(psms, score, protein_is_decoy)
 
     def lines() -> Iterator[str]:
@@ -82,7 +82,7 @@ def _main_score(psms: Psms, run: Run, annotation: Annotation) -> tuple[str, bool
     return name, kind.higher_is_better if kind and direction == "auto" else direction == "higher"
 
 
-def _decoy_proteins(psms: Psms, annotation: Annotation) -> Bools:
+def decoy_proteins(psms: Psms, annotation: Annotation) -> Bools:
     """OpenMS's tools go by labels alone, so what was found by the accessions is written too."""
     count = len(psms.accessions)
     others = np.bincount(psms.link_protein, psms.label[psms.link_hit] != DECOY, count)

@@ -6,7 +6,7 @@ from typing import BinaryIO
 import numpy as np
 
 from psmconfidence.formats.document import Annotation
-from psmconfidence.formats.idxml.from_table import _decoy_proteins
+from psmconfidence.formats.idxml.from_table import decoy_proteins
 from psmconfidence.formats.mzid.writer.protocols import Protocols
 from psmconfidence.formats.mzid.writer.results import Results
 from psmconfidence.formats.mzid.writer.sequences import Sequences
@@ -68,7 +68,7 @@ def _protein_labels(psms: Psms, annotation: Annotation) -> Ints:
     is_labelled = psms.label[psms.link_hit] != UNLABELLED
     is_known = np.bincount(psms.link_protein, is_labelled, len(psms.accessions)) > 0
     label = np.where(is_known | bool(annotation.proteins), TARGET, psms.protein_label)
-    label[_decoy_proteins(psms, annotation) | (psms.protein_label == DECOY)] = DECOY
+    label[decoy_proteins(psms, annotation) | (psms.protein_label == DECOY)] = DECOY
     return label
 
 
