@@ -278,3 +278,11 @@ def test_a_tool_that_writes_no_q_values_calls_no_decoy_a_target(tmp_path):
     assert {evidence.get("isDecoy") for evidence in every(out, "PeptideEvidence")} == {None}
     hits = sum(len(spectrum.getHits()) for spectrum in load(str(out), "").peptides)
     assert hits == text.count("<PeptideHit ")
+
+
+def test_an_annotated_pepxml_passes_on_its_verdict_and_not_its_values_as_anothers(tmp_path):
+    scored = converted(SOURCES["pepXML"](tmp_path), name="scored.pep.xml").out
+    assert b"previous " not in converted(scored).out.read_bytes()
+    assert (
+        table(converted(scored, tool=proteins_first.TOOL).out).runs[0].findings["verdict"] == "ok"
+    )

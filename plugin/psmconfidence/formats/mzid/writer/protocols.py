@@ -12,6 +12,7 @@ from psmconfidence.formats.facts import mzid as facts
 from psmconfidence.formats.facts.enzymes import UNSPECIFIC, known_enzyme
 from psmconfidence.formats.mzid.terms import user_opening
 from psmconfidence.formats.mzid.writer.text import cv_param, element
+from psmconfidence.formats.params.findings import findings_as_params
 from psmconfidence.formats.psi.spectra import SpectraFile
 from psmconfidence.formats.psi.vocabulary import (
     OUR_SOFTWARE,
@@ -41,9 +42,7 @@ class Protocols:
         self._runs = runs
         self.database = _numbered([(r.search.database, r.search.database_version) for r in runs])
         self._software = _numbered([(r.engine, r.search.engine_version) for r in runs])
-        self._protocol = _numbered(
-            [(r.engine, r.search, *r.search.parameters.items()) for r in runs]
-        )
+        self._protocol = _numbered([(r.engine, r.search, *_parameters(r).items()) for r in runs])
 
     def _examples(self, numbers: list[int]) -> list[tuple[int, Run]]:
         """A run for each number."""
@@ -56,7 +55,7 @@ class Protocols:
             if (term := engine_term(run.engine))
         ]
         # These tell a later run that the values under our names are ours.
-        noted = {k: v for run in self._runs for k, v in run.search.parameters.items()}
+        noted = {k: v for run in self._runs for k, v in _parameters(run).items()}
         entries += [
             _software(tool, tool, noted.get(f"{tool}:version", ""), OUR_SOFTWARE)
             for tool in _EARLIER_TOOLS
@@ -85,6 +84,11 @@ class Protocols:
         return element("Inputs", *databases, *(_spectra(*pair) for pair in enumerate(files)))
 
 
+def _parameters(run: Run) -> dict[str, str]:
+    """With the verdict of an earlier run, which pepXML keeps apart from the engine's."""
+    return {**run.search.parameters, **findings_as_params(run.findings)}
+
+
 def _numbered(keys: Sequence[Hashable]) -> list[int]:
     numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
     return [numbers[key] for key in keys]
@@ -109,7 +113,7 @@ def _protocol(number: int, run: Run, software: int) -> str:
         facts.PARENT_MASS_TERMS.get(search.precursor_mass_type),
         facts.FRAGMENT_MASS_TERMS.get(search.fragment_mass_type),
     )
-    params = {name: value for name, value in engine.items() if value} | dict(search.parameters)
+    params = {name: value for name, value in engine.items() if value} | _parameters(run)
     modifications = dict.fromkeys(filter(None, map(_modification, search.modifications)))
     return element(
         "SpectrumIdentificationProtocol",
