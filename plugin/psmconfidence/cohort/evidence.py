@@ -1,7 +1,7 @@
 """What one scored file contributes to an experiment: its best hits, and how far to trust them."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from psmconfidence.search.decoy_checks import marginal_doubt
 from psmconfidence.search.decoys import find_decoys
 from psmconfidence.search.hits import Search, has_enough_decoys, prepare, rank_the_rest
 from psmconfidence.settings import Settings
-from psmconfidence.table import fields
+from psmconfidence.table import fields, searches
 from psmconfidence.table.arrays import Floats, Ints, distinct, ranges, rows_of_each
 from psmconfidence.table.psms import DECOY, TARGET, Psms, Run, concatenate
 from psmconfidence.table.texts import Texts, combine
@@ -29,6 +29,8 @@ class RunState:
     is_marginal: bool  # chance alone gives these doubts to some runs of a large cohort
     rests_on_peps: bool  # it has too few decoys, and PEPs that can stand in for them
     engine: str = ""
+    search: searches.Search = field(default_factory=searches.Search)
+    method: str = ""  # by which PSMConfidence scored it
 
 
 @dataclass(frozen=True)
@@ -125,6 +127,8 @@ def extract(path: str, psms: Psms, settings: Settings) -> Extraction:
             bool(doubt) and doubt == marginal,
             _rests_on_peps(run, label[own], pep[best[own]]),
             run.engine,
+            replace(run.search, parameters={}),
+            run.findings.get("method_used", ""),
         )
         for run, doubt, own in zip(psms.runs, doubts, members, strict=True)
     ]

@@ -1,6 +1,7 @@
 """The evidence of one file as a Parquet table, with one row a best hit."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,7 @@ from psmconfidence.formats.parquet import reading, writing
 from psmconfidence.notes import Notes
 from psmconfidence.table.arrays import offsets_of
 from psmconfidence.table.psms import DECOY
+from psmconfidence.table.searches import Search, SearchedModification, Tolerance
 
 _KIND = "evidence"
 _ARRAYS = ("run", "scale", "raw_score", "score", "pep", "spectrum_number", "mz", "rt")
@@ -68,13 +70,24 @@ def read_evidence(path: str) -> FileEvidence:
             table = _with_unknown_spectra(table)
         return FileEvidence(
             **{name: about[name] for name in _FACTS},
-            runs=[RunState(**run) for run in about["runs"]],
+            runs=[
+                RunState(**run | {"search": _search(run.get("search", {}))})
+                for run in about["runs"]
+            ],
             scales=[Scale(**scale) for scale in about["scales"]],
             notes=Notes(**about["notes"]),
             psms=psms,
             # Copies, so that Arrow's buffers can go.
             **{name: table[name].to_numpy().copy() for name in _ARRAYS},
         )
+
+
+def _search(facts: dict[str, Any]) -> Search:
+    """Release 0.2.0 wrote none."""
+    names = ("precursor_tolerance", "fragment_tolerance")
+    tolerances: dict[str, Any] = {n: Tolerance(**facts[n]) for n in names if facts.get(n)}
+    modifications = tuple(SearchedModification(**one) for one in facts.get("modifications", ()))
+    return replace(Search(**facts), **tolerances, modifications=modifications)
 
 
 def _with_unknown_spectra(table: pa.Table) -> pa.Table:

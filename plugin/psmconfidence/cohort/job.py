@@ -10,6 +10,7 @@ from typing import Any
 from psmconfidence.cohort.evidence import Extraction, FileEvidence, extract
 from psmconfidence.cohort.file_score import recorded_score, request_for, score_columns
 from psmconfidence.cohort.gather import Experiment, gather
+from psmconfidence.cohort.paragraph import paragraph_of
 from psmconfidence.cohort.pool import pool
 from psmconfidence.cohort.share import Share, cut_at, results_of, shares
 from psmconfidence.cohort.summary import summarise
@@ -20,8 +21,16 @@ from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.registry import read_document
 from psmconfidence.formats.summary import as_json
 from psmconfidence.formats.xml.wellformed import Checks
-from psmconfidence.lists.files import Files, annotation_for, stop_on_doubt, write_hits, write_lists
+from psmconfidence.lists.files import (
+    Files,
+    annotation_for,
+    stop_on_doubt,
+    write_hits,
+    write_lists,
+    write_xlsx,
+)
 from psmconfidence.lists.multiqc import multiqc_table
+from psmconfidence.lists.results import Results
 from psmconfidence.notes import Notes
 from psmconfidence.settings import Settings
 
@@ -57,10 +66,10 @@ def run_whole(job: Job, out_evidence: Sequence[str], out_experiment: str) -> dic
         job.progress("estimating", READ_UNTIL)
         experiment = _gather(job, (file.evidence for file in files))
         values, best = list(shares(experiment)), experiment.best
-        _write_back(
+        results = _write_back(
             job, documents, files, values, best.proteins, best.fdr, experiment.notes, outputs
         )
-        return _report(job, experiment, out_experiment, outputs)
+        return _report(job, experiment, results, out_experiment, outputs)
 
 
 def run_extraction(job: Job, paths: Sequence[str]) -> list[FileEvidence]:
@@ -80,7 +89,7 @@ def run_gather(job: Job, paths: Sequence[str], out_experiment: str) -> dict[str,
         job.progress("estimating", READ_UNTIL)
 
     with job.files.staged(out_experiment) as outputs:
-        return _report(job, _gather(job, tables()), out_experiment, outputs)
+        return _report(job, _gather(job, tables()), None, out_experiment, outputs)
 
 
 def run_writing(
@@ -159,7 +168,10 @@ def _gather(job: Job, evidence: Iterable[FileEvidence]) -> Experiment:
         experiment.notes.warn("-decoy:no_plus_one has no effect where the PEPs count the errors.")
     if job.settings.fail_on_doubt:
         stop_on_doubt(experiment.best.psms.files, experiment.notes)
-    return experiment
+    best = job.files.study.described(
+        experiment.best, len(experiment.best.psms.runs), experiment.notes
+    )
+    return replace(experiment, best=best)
 
 
 def _write_back(
@@ -171,7 +183,7 @@ def _write_back(
     fdr: float,
     notes: Notes,
     outputs: Outputs,
-) -> None:
+) -> Results:
     results = results_of(files, values, proteins, fdr)
     annotation = annotation_for(_TOOL, results, job.settings, job.record, notes)
     annotation = replace(
@@ -183,10 +195,11 @@ def _write_back(
     write_hits(
         job.files, documents, results, annotation, job.settings, outputs, job.progress, notes
     )
+    return results
 
 
 def _report(
-    job: Job, experiment: Experiment, out_experiment: str, outputs: Outputs
+    job: Job, experiment: Experiment, results: Results | None, out_experiment: str, outputs: Outputs
 ) -> dict[str, Any]:
     files = job.files
     if out_experiment:
@@ -195,6 +208,17 @@ def _report(
         write_experiment(outputs, out_experiment, experiment, job.record)
     write_lists(files, experiment.best, outputs, job.settings.threads, job.progress)
     summary = summarise(experiment, job.settings.protein_fdr, job.settings.decoy_offset)
+    summary["methods_text"] = paragraph_of(experiment, summary, job.settings)
+    write_xlsx(
+        files,
+        experiment.best,
+        results,
+        job.settings,
+        summary,
+        outputs,
+        job.progress,
+        experiment.notes,
+    )
     if files.summary:
         outputs.write_text(files.summary, as_json(summary))
     if files.multiqc:

@@ -128,7 +128,15 @@ def pool(evidence: Iterable[FileEvidence]) -> Pool:
         states += one.runs
         unimod_numbers |= one.psms.unimod_numbers
         runs += [
-            Run(one.file, run.name, run.engine, spectra_file=run.spectra_file) for run in one.runs
+            Run(
+                one.file,
+                run.name,
+                run.engine,
+                search=run.search,
+                spectra_file=run.spectra_file,
+                findings={"method_used": run.method},
+            )
+            for run in one.runs
         ]
         files.append(
             FileState(

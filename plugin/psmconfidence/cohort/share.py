@@ -70,6 +70,8 @@ def results_of(
         proteins=proteins,
         fdr=fdr,
         tally=None,
+        entries={},
+        samples=None,
         agreed=None if agreed is None else Texts.of(agreed),
         **columns,
     )

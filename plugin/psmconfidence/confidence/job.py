@@ -1,6 +1,6 @@
 """The main job: files in, annotated files out."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,11 +17,11 @@ from psmconfidence.confidence.spectra import (
     with_spectra,
 )
 from psmconfidence.confidence.summary import summarise
-from psmconfidence.formats.document import Annotation, Document
+from psmconfidence.formats.document import Annotation, Document, Request
 from psmconfidence.formats.documents import READ_UNTIL, Progress, read_documents
 from psmconfidence.formats.summary import as_json
 from psmconfidence.formats.xml.wellformed import Checks
-from psmconfidence.lists.files import Files, annotation_for, write_hits, write_lists
+from psmconfidence.lists.files import Files, annotation_for, write_hits, write_lists, write_xlsx
 from psmconfidence.lists.multiqc import multiqc_table
 from psmconfidence.methods.registry import METHODS
 from psmconfidence.search.separate import as_decoys, paired_spectra
@@ -42,7 +42,11 @@ _REPEATED_OPTIONS = ("score", "score_direction", "score_transform", "group:by")
 
 
 def run_job(
-    files: Files, settings: Settings, record: Mapping[str, str], progress: Progress
+    files: Files,
+    settings: Settings,
+    record: Mapping[str, str],
+    progress: Progress,
+    read: Callable[[Sequence[str], Request, Progress], list[Document]] = read_documents,
 ) -> tuple[Analysis, dict[str, Any]]:
     """`record` holds the parameters to note in the outputs."""
     if METHODS[settings.method].uses_features:
@@ -52,7 +56,7 @@ def run_job(
         settings = replace(settings, progress=partial(_while_estimating, progress))
         request = replace(files.request(request_for(settings)), checks=checks)
         request = with_scan_numbers(request) if files.spectra else request
-        documents = read_documents([*files.inputs, *files.decoy_inputs], request, progress)
+        documents = read([*files.inputs, *files.decoy_inputs], request, progress)
         if files.spectra:
             documents = completed(documents, len(files.inputs), settings)
         progress("estimating", READ_UNTIL)
@@ -60,11 +64,16 @@ def run_job(
         if files.spectra:
             warn_of_lacking_spectra(analysis.psms, settings, analysis.notes)
         record_model(analysis, files.model, outputs)
-        results, annotation = analysis.results, annotation_from(analysis, record)
+        results = analysis.results
+        best = files.study.described(results.best, results.run_count, analysis.notes)
+        results = replace(results, best=best)
+        analysis = replace(analysis, results=results)
+        annotation = annotation_from(analysis, record)
         own = documents[: len(files.inputs)]
         write_hits(files, own, results, annotation, settings, outputs, progress, analysis.notes)
         write_lists(files, results.best, outputs, settings.threads, progress)
         summary = summarise(analysis)
+        write_xlsx(files, best, results, settings, summary, outputs, progress, analysis.notes)
         if files.summary:
             outputs.write_text(files.summary, as_json(summary))
         if files.multiqc:

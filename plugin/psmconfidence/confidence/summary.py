@@ -5,6 +5,7 @@ from typing import Any
 from psmconfidence._version import FORMAT_VERSION, VERSION
 from psmconfidence.confidence.analysis import Analysis
 from psmconfidence.confidence.fit import Fit
+from psmconfidence.confidence.paragraph import paragraph_of
 from psmconfidence.lists.runs import engine_rows, run_rows
 
 _MOST_GROUPS_SHOWN = 12
@@ -13,8 +14,7 @@ _MOST_GROUPS_SHOWN = 12
 def summarise(analysis: Analysis) -> dict[str, Any]:
     psms, settings, notes = analysis.psms, analysis.settings, analysis.notes
     results, proteins = analysis.results, analysis.proteins
-    written_runs = int(psms.run[: results.count].max(initial=0)) + 1
-    return {
+    summary = {
         "format_version": FORMAT_VERSION,
         "version": VERSION,
         "verdict": notes.verdict,
@@ -32,11 +32,12 @@ def summarise(analysis: Analysis) -> dict[str, Any]:
         },
         "fits": [_fit_summary(fit) for fit in analysis.fits],
         "proteins_first": {"verdict": notes.verdict, **proteins.summary} if proteins else None,
-        "runs": run_rows(results.best, [notes.verdict] * written_runs),
+        "runs": run_rows(results.best, [notes.verdict] * results.run_count),
         "fdr_by_class": analysis.fdr_by_class,
         "groups": analysis.groups,
         "engines": engine_rows(results.best, settings.decoy_offset),
     }
+    return summary | {"methods_text": paragraph_of(analysis, summary)}
 
 
 def _fit_summary(fit: Fit) -> dict[str, Any]:
@@ -52,7 +53,7 @@ def _fit_summary(fit: Fit) -> dict[str, Any]:
     }
 
 
-def closing_lines(summary: dict[str, Any]) -> list[str]:
+def closing_lines(summary: dict[str, Any], method_was_chosen: bool) -> list[str]:
     lines = [
         f"Score: {fit['score']} ({'higher' if fit['higher_is_better'] else 'lower'} is better"
         f"{', modelled as -log10' if fit['transform'] != 'none' else ''}); method: {fit['method']}"
@@ -64,7 +65,11 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
         f" {row['estimate']} FDR"
         for row in summary["groups"][:_MOST_GROUPS_SHOWN]
     ]
-    return lines + result_lines(summary)
+    *results, verdict = result_lines(summary)
+    can_gain = summary["method"] == "decoy" and summary["counts"]["accepted_psms"]
+    if can_gain and not (method_was_chosen or summary["doubts"]):
+        results.append("-method rescore usually finds more, above all with -in_spectra.")
+    return [*lines, *results, verdict]
 
 
 def result_lines(summary: dict[str, Any]) -> list[str]:

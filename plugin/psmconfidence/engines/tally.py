@@ -29,6 +29,7 @@ _WARNINGS = {
 @dataclass(frozen=True)
 class Tally:
     repeats: int  # by how many the best hits outnumber the spectra
+    rule: str  # of vote.py
     names: list[str]
     acquisition: Ints  # one entry a run
     # One entry for each best hit of an engine.
@@ -51,6 +52,7 @@ class Tally:
         kept = order[np.unique(once[order], return_index=True)[1]]
         return Tally(
             repeats=len(rows) - len(distinct(overlap.spectrum)),
+            rule=votes.rule,
             names=names.tolist(),
             acquisition=overlap.acquisition,
             name=name[ballots.run[kept]],

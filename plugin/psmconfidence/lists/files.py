@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +19,8 @@ from psmconfidence.formats.registry import check_conversions
 from psmconfidence.formats.tables.hits import write_table
 from psmconfidence.lists.exports.registry import write_export
 from psmconfidence.lists.results import BestHits, Results
-from psmconfidence.lists.tables import hit_table, peptide_table, protein_table
+from psmconfidence.lists.study.inputs import Study
+from psmconfidence.lists.tables import count_table, hit_table, peptide_table, protein_table
 from psmconfidence.notes import Notes
 from psmconfidence.settings import ListSettings, Settings
 
@@ -32,9 +35,13 @@ class Files:
     folder: str = ""  # holds the outputs, and is made if it is missing
     decoy_inputs: Sequence[str] = ()
     spectra: Sequence[str] = ()
+    fasta: Sequence[str] = ()
+    design: str = ""
     tsv: str = ""
     peptides: str = ""
     proteins: str = ""
+    counts: str = ""
+    xlsx: str = ""
     mztab: str = ""
     export: str = ""
     summary: str = ""
@@ -53,24 +60,33 @@ class Files:
 
     def request(self, request: Request) -> Request:
         """With what the outputs need beside the estimates."""
-        lists_hits = bool(self.tsv or self.mztab or self.export)
+        lists_hits = bool(self.tsv or self.mztab or self.export or self.xlsx)
+        lists_proteins = bool(
+            self.proteins or self.mztab or self.counts or self.xlsx or self.report
+        )
         return replace(
             request,
             details=request.details or self.needs_details or lists_hits,
             places=request.places or bool(self.mztab),
-            descriptions=request.descriptions or bool(self.proteins or self.mztab),
+            descriptions=request.descriptions or lists_proteins or self.needs_details,
         )
+
+    @cached_property
+    def study(self) -> Study:
+        return Study(self.fasta, self.design)
 
     @contextmanager
     def staged(self, *more: str) -> Iterator[Outputs]:
-        """Fails before the work if an output cannot be written."""
+        """Fails before the work if an output cannot be written, or the study cannot be read."""
         tables = (self.tsv, self.peptides, self.proteins, self.mztab, self.export, self.model)
         check_conversions(self.inputs, self.outputs)
+        more = (self.counts, self.xlsx, *more)
         with _made(self.folder), Outputs() as outputs:
             for path in self.outputs:
                 stage_document(path, outputs)
             for path in filter(None, (*tables, self.summary, self.report, self.multiqc, *more)):
                 outputs.stage(path)
+            _ = self.study
             yield outputs
 
 
@@ -152,6 +168,8 @@ def write_hits(
             "-filter:keep_decoys: the files of -in hold no decoys to keep, so no later tool can"
             " estimate an FDR from the output."
         )
+    if files.outputs or files.mztab:
+        files.study.with_entries(results.best, (document.psms for document in documents), notes)
     write_documents(documents, files.outputs, annotation, outputs, progress, notes.warn)
     if files.tsv:
         report = part_of(progress, f"writing {files.tsv}", *_SHARE_OF_HITS)
@@ -171,7 +189,29 @@ def write_hits(
 def write_lists(
     files: Files, best: BestHits, outputs: Outputs, threads: int, progress: Progress
 ) -> None:
-    for path, table in ((files.peptides, peptide_table), (files.proteins, protein_table)):
+    for path, table in (
+        (files.peptides, peptide_table),
+        (files.proteins, protein_table),
+        (files.counts, count_table),
+    ):
         if path:
             progress(f"writing {path}", _SHARE_OF_HITS[1])
             write_table(outputs, path, *table(best), threads)
+
+
+def write_xlsx(
+    files: Files,
+    best: BestHits,
+    results: Results | None,
+    settings: ListSettings,
+    summary: Mapping[str, Any],
+    outputs: Outputs,
+    progress: Progress,
+    notes: Notes,
+) -> None:
+    """Before the summary is written, as it may add a warning."""
+    if files.xlsx:
+        from psmconfidence.lists.workbook import write_workbook  # loads XlsxWriter
+
+        progress(f"writing {files.xlsx}", _SHARE_OF_HITS[1])
+        write_workbook(files.xlsx, best, results, settings.filter_list, summary, outputs, notes)

@@ -1,6 +1,7 @@
 """What both tools know of their PSMs once the estimates are made."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +13,7 @@ from psmconfidence.notes import Notes
 from psmconfidence.table import fields
 from psmconfidence.table.arrays import Bools, Floats, Ints, distinct
 from psmconfidence.table.psms import Psms
+from psmconfidence.table.study import Entry, Samples
 from psmconfidence.table.texts import Texts
 
 
@@ -34,6 +36,8 @@ class BestHits:
     tally: Tally | None = None  # where runs hold the same spectra; it numbers these PSMs
     agreed: Texts | None = None  # the engines that agree there; empty for other PSMs
     fdr: float
+    entries: Mapping[str, Entry] = field(default_factory=dict)  # of -in_fasta, by accession
+    samples: Samples | None = None
 
     @cached_property
     def peptide(self) -> Ints:
@@ -110,6 +114,11 @@ class Results:
     raw_score: Floats
     ranking_score: Floats
     values: fields.Values
+
+    @property
+    def run_count(self) -> int:
+        """Without the decoy halves of a separate search, which come last."""
+        return int(self.psms.run[: self.count].max(initial=0)) + 1
 
     @property
     def psms(self) -> Psms:

@@ -2,7 +2,8 @@
 
 A run is an outlier if its accepted PSMs are under half or over twice the median of the others, by
 more than chance and, given five runs, by more than three robust standard deviations of all. So is
-one whose accepted PSMs hold far more decoys than the FDR allows.
+one whose accepted PSMs hold far more decoys than the FDR allows. The fractions of one
+measurement, and the searches of the same spectra, are added up and judged as one.
 """
 
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from psmconfidence.lists.results import BestHits
+from psmconfidence.lists.study.samples import without_design
 from psmconfidence.lists.tables import distinct_of_each
 from psmconfidence.table.arrays import Ints
 from psmconfidence.table.run_names import run_names
@@ -34,9 +36,8 @@ def run_rows(best: BestHits, verdicts: Sequence[str]) -> list[dict[str, Any]]:
         "accepted_proteins": distinct_of_each(run[proteins], best.group[proteins], count),
     }
     accepted, decoys = (columns[name][: len(runs)] for name in ("accepted_psms", "accepted_decoys"))
-    # Searches of the same spectra share their PSMs out, so they stand out together or not at all.
-    acquisition = (best.tally.acquisition if best.tally else np.arange(count))[: len(runs)]
-    code = np.unique(acquisition, return_inverse=True)[1]
+    samples = best.samples or without_design(best, len(runs))
+    code = samples.measurement
     accepted, decoys = (np.bincount(code, column).astype(int) for column in (accepted, decoys))
     found = _outliers(accepted, decoys, best.fdr)
     reasons = [found[number] for number in code.tolist()]
@@ -50,6 +51,8 @@ def run_rows(best: BestHits, verdicts: Sequence[str]) -> list[dict[str, Any]]:
             **{key: int(column[number]) for key, column in columns.items()},
             "outlier": bool(reasons[number]),
             "outlier_reason": reasons[number],
+            "sample": samples.names[samples.sample[number]],
+            "condition": samples.condition[number],
         }
         for number, (entry, name) in enumerate(zip(runs, run_names(runs), strict=True))
     ]

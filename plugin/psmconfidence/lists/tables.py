@@ -1,4 +1,4 @@
-"""The columns of the three tables: of hits, of peptides and of protein groups."""
+"""The columns of the tables: of hits, of peptides, of protein groups and of their counts."""
 
 from collections.abc import Callable
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from psmconfidence.formats.tables.hits import Coded, Columns, HitColumns, ProteinLists
 from psmconfidence.lists.results import BestHits, Results
+from psmconfidence.lists.study.sequences import peptide_places, protein_facts
 from psmconfidence.table import fields
 from psmconfidence.table.arrays import Bools, Ints, distinct, starts_of_runs
 from psmconfidence.table.peptidoforms.spelling import proforma
@@ -13,6 +14,7 @@ from psmconfidence.table.texts import Texts
 
 # The number of rows, and the columns of any of them.
 Table = tuple[int, Callable[[Ints], Columns]]
+_BESIDE_COUNTS = ("protein", "members", "gene", "description", "contaminant")
 
 
 def hit_table(results: Results) -> Table:
@@ -77,6 +79,7 @@ def peptide_table(best: BestHits) -> Table:
             "protein_group": groups[best.group[psm]],
             "protein_q_value": protein_q_value[best.protein[psm]],
             "peptidoform": spelt[psms.peptide[best.row[psm]]],
+            **peptide_places(best, psm),
         }
 
     return len(top), columns
@@ -117,12 +120,33 @@ def protein_columns(best: BestHits) -> dict[str, np.ndarray]:
         ),
         "runs": distinct_of_each(group[best.accepted], best.run[best.accepted], count),
         "single_peptide": np.zeros(count, bool) if single is None else single[first],
+        **protein_facts(best),
     }
 
 
 def protein_table(best: BestHits) -> Table:
-    columns = protein_columns(best)
-    return len(best.members), lambda rows: {name: column[rows] for name, column in columns.items()}
+    return table_of(protein_columns(best))
+
+
+def count_table(best: BestHits) -> Table:
+    """One row a passing group. A PSM counts for its own group alone, so rows add up."""
+    proteins, samples = protein_columns(best), best.samples
+    assert samples
+    passes, width = proteins["passes"], len(samples.names)
+    chosen = best.accepted & np.append(passes, False)[best.group]
+    cell = (np.cumsum(passes) - 1)[best.group[chosen]] * width + samples.sample[best.run[chosen]]
+    counts = np.bincount(cell, minlength=passes.sum() * width).reshape(-1, width)
+    columns = {name: proteins[name][passes] for name in _BESIDE_COUNTS}
+    for name, column in zip(samples.names, counts.T, strict=True):
+        while name in columns:
+            name += " (sample)"
+        columns[name] = np.ascontiguousarray(column)
+    return table_of(columns)
+
+
+def table_of(columns: dict[str, np.ndarray]) -> Table:
+    count = len(next(iter(columns.values())))
+    return count, lambda rows: {name: column[rows] for name, column in columns.items()}
 
 
 def _joined(descriptions: list[str]) -> str | None:

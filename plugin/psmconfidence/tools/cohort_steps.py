@@ -14,6 +14,8 @@ _OF_HITS = (*_ANNOTATED, "out_tsv", "out_mztab", "out_export")
 _OF_EXPERIMENT = (
     "out_proteins",
     "out_peptides",
+    "out_counts",
+    "out_xlsx",
     "out_summary",
     "out_report",
     "out_multiqc",
@@ -69,8 +71,9 @@ def idle_options(tool: Tool, options: Options) -> Iterator[str]:
         ),
         (
             ("filter:list",),
-            lacks(*_OF_HITS) or (lacks("out_export") and options["filter:action"] == "none"),
-            "without -out_export, or -filter:action and a file to filter",
+            (lacks("out_xlsx") or options["in_evidence"])
+            and (lacks(*_OF_HITS) or (lacks("out_export") and options["filter:action"] == "none")),
+            "without -out_export, a sheet of PSMs, or -filter:action and a file to filter",
         ),
         # With one of these outputs, their writer says so.
         (("export:format",), lacks(*_OF_HITS), "without -out_export"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from psmconfidence.errors import BadParameterError, MissingParameterError
@@ -11,6 +12,12 @@ from psmconfidence.topp.paths import check_paths
 
 if TYPE_CHECKING:
     from psmconfidence.lists.files import Files
+
+_OVERVIEWS = ("out_xlsx", "out_counts", "out_report")
+_SHOWN_IN = {
+    "in_fasta": (*_OVERVIEWS, "out_proteins", "out_peptides", "out_mztab", "out"),
+    "in_design": (*_OVERVIEWS, "out_summary", "out_multiqc"),
+}
 
 
 def require_an_output(tool: Tool, options: Options) -> None:
@@ -35,6 +42,14 @@ def removal_lines(options: Options, summary: dict[str, Any] | None = None) -> li
     ]
 
 
+def idle_inputs(options: Options) -> Iterator[str]:
+    """A warning for each that none of this call's outputs shows."""
+    for name, outputs in _SHOWN_IN.items():
+        if options[name] and not any(options[output] for output in outputs):
+            named = ", ".join(f"-{output}" for output in outputs)
+            yield f"-{name} has no effect without one of {named}."
+
+
 def files_from(tool: Tool, options: Options) -> Files:
     # Listing the tools imports this module, and must not load NumPy.
     from psmconfidence.lists.files import Files
@@ -54,6 +69,10 @@ def files_from(tool: Tool, options: Options) -> Files:
         folder=folder,
         decoy_inputs=options.get("in_decoy", ()),
         spectra=options.get("in_spectra", ()),
+        fasta=options["in_fasta"],
+        design=options["in_design"],
+        counts=options["out_counts"],
+        xlsx=options["out_xlsx"],
         tsv=options["out_tsv"],
         peptides=options["out_peptides"],
         proteins=options["out_proteins"],

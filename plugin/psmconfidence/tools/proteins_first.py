@@ -15,6 +15,7 @@ PARAMETERS = (
         required=False,
     ),
     replace(shared.OUT, required=False),
+    *shared.IN_STUDY,
     shared.OUT_TSV,
     shared.OUT_PROTEINS,
     replace(shared.OUT_SUMMARY, description="Verdict, warnings and counts."),
@@ -64,13 +65,13 @@ PARAMETERS = (
 def run(options: Options, console: Console) -> None:
     from psmconfidence.cohort import job as cohort
     from psmconfidence.cohort.summary import closing_lines
-    from psmconfidence.tools.files import files_from, removal_lines, require_an_output
+    from psmconfidence.tools.files import files_from, idle_inputs, removal_lines, require_an_output
 
     cohort_steps.check_step(options)
     require_an_output(TOOL, options)
     files, settings = files_from(TOOL, options), shared.settings_from(options)
     job = cohort.Job(files, settings, TOOL.record(options), console.progress)
-    for warning in cohort_steps.idle_options(TOOL, options):
+    for warning in (*cohort_steps.idle_options(TOOL, options), *idle_inputs(options)):
         console.warn(warning)
     if options["in_experiment"]:
         given = cohort_steps.given(TOOL, options)

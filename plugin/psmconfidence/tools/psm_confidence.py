@@ -40,6 +40,7 @@ PARAMETERS = (
         "Score with this model from -out_model, and learn none. It implies -method rescore.",
         formats=("json",),
     ),
+    *shared.IN_STUDY,
     shared.OUT_TSV,
     shared.OUT_SUMMARY,
     shared.OUT_REPORT,
@@ -56,7 +57,7 @@ PARAMETERS = (
         "method",
         "string",
         "How the q-value and PEP are estimated. auto is decoy if there are enough decoys, else"
-        " curve.",
+        " curve. rescore finds the most.",
         Settings.method,
         choices=tuple(METHODS),
     ),
@@ -126,13 +127,15 @@ def run_job(
 
 def run(options: Options, console: Console) -> None:
     from psmconfidence.confidence.summary import closing_lines
-    from psmconfidence.tools.files import removal_lines, require_an_output
+    from psmconfidence.tools.files import idle_inputs, removal_lines, require_an_output
 
     require_an_output(TOOL, options)
     _, summary = run_job(options, console.progress)
-    for warning in summary["warnings"]:
+    for warning in (*idle_inputs(options), *summary["warnings"]):
         console.warn(warning)
-    for line in removal_lines(options, summary) + closing_lines(summary):
+    for line in removal_lines(options, summary) + closing_lines(
+        summary, options["method"] != "auto"
+    ):
         console.info(line)
 
 

@@ -26,6 +26,22 @@ OUT = Parameter(
     is_list=True,
     formats=(*_IDENTIFICATIONS, "pepXML"),
 )
+IN_STUDY = (
+    Parameter(
+        "in_fasta",
+        "input-file",
+        "The databases that were searched. They add descriptions, genes, coverage and positions,"
+        " and change no estimate.",
+        is_list=True,
+        formats=("fasta",),
+    ),
+    Parameter(
+        "in_design",
+        "input-file",
+        "Which runs are one sample: an SDRF file, or OpenMS's experimental design.",
+        formats=("tsv",),
+    ),
+)
 _TABLES = ("tsv", "csv")
 OUT_TSV = Parameter("out_tsv", "output-file", "A table with one row a hit.", formats=_TABLES)
 OUT_PROTEINS = Parameter(
@@ -50,6 +66,19 @@ OUT_LISTS = (
         "output-file",
         "A table for the next program, in the format that -export:format names.",
         formats=("tsv", "ssl", "pout"),
+    ),
+    Parameter(
+        "out_counts",
+        "output-file",
+        "Spectral counts of the accepted protein groups, for each sample of -in_design or else for"
+        " each run.",
+        formats=_TABLES,
+    ),
+    Parameter(
+        "out_xlsx",
+        "output-file",
+        "An Excel workbook of what passed: proteins, peptides, PSMs, counts, runs and methods.",
+        formats=("xlsx",),
     ),
 )
 OUT_REPORT = Parameter(

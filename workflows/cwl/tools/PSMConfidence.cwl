@@ -65,6 +65,22 @@ inputs:
       json)'
     inputBinding:
       prefix: -in_model
+  in_fasta:
+    type:
+    - 'null'
+    - type: array
+      items: File
+    doc: 'The databases that were searched. They add descriptions, genes, coverage and positions,
+      and change no estimate. (formats: fasta)'
+    inputBinding:
+      prefix: -in_fasta
+  in_design:
+    type:
+    - 'null'
+    - File
+    doc: 'Which runs are one sample: an SDRF file, or OpenMS''s experimental design. (formats: tsv)'
+    inputBinding:
+      prefix: -in_design
   out_tsv:
     type:
     - 'null'
@@ -131,6 +147,24 @@ inputs:
     inputBinding:
       prefix: -set
       valueFrom: out_export=$(self)
+  out_counts:
+    type:
+    - 'null'
+    - string
+    doc: 'Spectral counts of the accepted protein groups, for each sample of -in_design or else for
+      each run. (formats: tsv, csv)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_counts=$(self)
+  out_xlsx:
+    type:
+    - 'null'
+    - string
+    doc: 'An Excel workbook of what passed: proteins, peptides, PSMs, counts, runs and methods. (formats:
+      xlsx)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_xlsx=$(self)
   out_model:
     type:
     - 'null'
@@ -158,8 +192,8 @@ inputs:
       - svm
       - rescore
     doc: 'How the q-value and PEP are estimated. auto is decoy if there are enough decoys, else curve.
-      (default: auto; valid: auto, curve, decoy, evalue, parametric, semiparametric, variable, ldf,
-      nonparametric, bnp, svm, rescore)'
+      rescore finds the most. (default: auto; valid: auto, curve, decoy, evalue, parametric, semiparametric,
+      variable, ldf, nonparametric, bnp, svm, rescore)'
     inputBinding:
       prefix: -method
   score:
@@ -490,6 +524,21 @@ outputs:
     doc: A table for the next program, in the format that -export:format names.
     outputBinding:
       glob: $(patterns(inputs.out_export))
+  out_counts_file:
+    type:
+    - 'null'
+    - File
+    doc: Spectral counts of the accepted protein groups, for each sample of -in_design or else for
+      each run.
+    outputBinding:
+      glob: $(patterns(inputs.out_counts))
+  out_xlsx_file:
+    type:
+    - 'null'
+    - File
+    doc: 'An Excel workbook of what passed: proteins, peptides, PSMs, counts, runs and methods.'
+    outputBinding:
+      glob: $(patterns(inputs.out_xlsx))
   out_model_file:
     type:
     - 'null'

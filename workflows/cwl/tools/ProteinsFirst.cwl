@@ -40,6 +40,22 @@ inputs:
       it becomes idXML, as a pin does. (formats: idXML, mzid, pepXML)'
     inputBinding:
       prefix: -out
+  in_fasta:
+    type:
+    - 'null'
+    - type: array
+      items: File
+    doc: 'The databases that were searched. They add descriptions, genes, coverage and positions,
+      and change no estimate. (formats: fasta)'
+    inputBinding:
+      prefix: -in_fasta
+  in_design:
+    type:
+    - 'null'
+    - File
+    doc: 'Which runs are one sample: an SDRF file, or OpenMS''s experimental design. (formats: tsv)'
+    inputBinding:
+      prefix: -in_design
   out_tsv:
     type:
     - 'null'
@@ -106,6 +122,24 @@ inputs:
     inputBinding:
       prefix: -set
       valueFrom: out_export=$(self)
+  out_counts:
+    type:
+    - 'null'
+    - string
+    doc: 'Spectral counts of the accepted protein groups, for each sample of -in_design or else for
+      each run. (formats: tsv, csv)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_counts=$(self)
+  out_xlsx:
+    type:
+    - 'null'
+    - string
+    doc: 'An Excel workbook of what passed: proteins, peptides, PSMs, counts, runs and methods. (formats:
+      xlsx)'
+    inputBinding:
+      prefix: -set
+      valueFrom: out_xlsx=$(self)
   out_evidence:
     type:
     - 'null'
@@ -399,6 +433,21 @@ outputs:
     doc: A table for the next program, in the format that -export:format names.
     outputBinding:
       glob: $(patterns(inputs.out_export))
+  out_counts_file:
+    type:
+    - 'null'
+    - File
+    doc: Spectral counts of the accepted protein groups, for each sample of -in_design or else for
+      each run.
+    outputBinding:
+      glob: $(patterns(inputs.out_counts))
+  out_xlsx_file:
+    type:
+    - 'null'
+    - File
+    doc: 'An Excel workbook of what passed: proteins, peptides, PSMs, counts, runs and methods.'
+    outputBinding:
+      glob: $(patterns(inputs.out_xlsx))
   out_evidence_files:
     type:
       type: array

@@ -116,6 +116,14 @@ class TableFile:
             raise InputCorruptError(f"{self.path}, line {table.lines[-1]}: the row is cut short")
         return table
 
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """For a file of several tables: each line's number, and its cells up to the last filled."""
+        for line, cells in self._rows():
+            cells = list(map(_clean, cells))
+            while cells and not cells[-1]:
+                cells.pop()
+            yield line, cells
+
     def _lines(self) -> Iterator[str]:
         return map(re.Match.group, _LINE.finditer(self._text))
 

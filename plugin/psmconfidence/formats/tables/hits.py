@@ -66,7 +66,8 @@ def write_table(
         return lines(batch(np.arange(start, min(start + _BATCH, count))), dialect)
 
     with outputs.open(path) as file:
-        file.write(f"{dialect.delimiter.join(batch(np.arange(0)))}\n".encode())
+        header = dialect.delimiter.join(map(dialect.cell, batch(np.arange(0))))
+        file.write(f"{header}\n".encode())
         for start, text in zip(starts, as_they_come(spelt, starts, threads), strict=True):
             if progress:
                 progress(start / count)

@@ -23,6 +23,8 @@ process PROTEINSFIRST {
     tuple val(meta), path('*.refused.txt'), emit: refused, optional: true
     tuple val("${task.process}"), val('psmconfidence'), eval("ProteinsFirst --help | sed -n 's/^Version: //p'"), emit: versions_psmconfidence, topic: versions
     tuple val(meta), path('*.export.{tsv,ssl,pout}'), emit: export, optional: true
+    tuple val(meta), path('*.counts.{tsv,csv}'), emit: counts, optional: true
+    tuple val(meta), path('*.xlsx'), emit: xlsx, optional: true
 
     when:
     task.ext.when == null || task.ext.when
@@ -51,7 +53,7 @@ process PROTEINSFIRST {
 // By option. Some options have no place in the tuple; their files are known by these endings.
 def inputFiles(in_files) {
     def files = ['in': listOf(in_files)]
-    def endings = ['in_evidence': ['evidence.parquet'], 'in_experiment': ['experiment.parquet']]
+    def endings = ['in_fasta': ['.fasta'], 'in_design': ['design.tsv', 'sdrf.tsv'], 'in_evidence': ['evidence.parquet'], 'in_experiment': ['experiment.parquet']]
     def named = endings.collectEntries { option, some ->
         [option, files['in'].findAll { path -> some.any { ending -> plainName(path).toLowerCase().endsWith(ending) } }]
     }
@@ -71,6 +73,8 @@ def outputNames(prefix, words, listed, files) {
         'out_peptides': ['tsv', 'csv'],
         'out_mztab': ['mzTab'],
         'out_export': ['tsv', 'ssl', 'pout'],
+        'out_counts': ['tsv', 'csv'],
+        'out_xlsx': ['xlsx'],
         'out_evidence': ['parquet'],
         'out_experiment': ['parquet'],
     ]
@@ -95,6 +99,8 @@ def outputNames(prefix, words, listed, files) {
         'out_peptides': "${prefix}.peptides.${suffix.out_peptides}",
         'out_mztab': "${prefix}.mztab.${suffix.out_mztab}",
         'out_export': "${prefix}.export.${suffix.out_export}",
+        'out_counts': "${prefix}.counts.${suffix.out_counts}",
+        'out_xlsx': "${prefix}.${suffix.out_xlsx}",
         'out_evidence': namesFor(files['in'], prefix, ".evidence.${suffix.out_evidence}"),
         'out_experiment': "${prefix}.experiment.${suffix.out_experiment}",
     ]

@@ -22,6 +22,7 @@ input:
   - in_files:
       type: file
       description: Scored search results with their decoys, plain or gzip. [] for none. Files named
+        *.fasta go to -in_fasta. Files named *design.tsv or *sdrf.tsv go to -in_design. Files named
         *evidence.parquet go to -in_evidence. Files named *experiment.parquet go to -in_experiment.
       pattern: '*.{idXML,mzid,idparquet,pepXML,pin}'
 output:
@@ -144,6 +145,24 @@ output:
         type: file
         description: A table for the next program, in the format that -export:format names.
         pattern: '*.export.{tsv,ssl,pout}'
+  counts:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.counts.{tsv,csv}':
+        type: file
+        description: Spectral counts of the accepted protein groups, for each sample of -in_design
+          or else for each run.
+        pattern: '*.counts.{tsv,csv}'
+  xlsx:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.xlsx':
+        type: file
+        description: 'An Excel workbook of what passed: proteins, peptides, PSMs, counts, runs and
+          methods.'
+        pattern: '*.xlsx'
 topics:
   versions:
   - - ${task.process}:

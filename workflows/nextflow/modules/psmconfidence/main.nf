@@ -21,6 +21,8 @@ process PSMCONFIDENCE {
     tuple val(meta), path('*.refused.txt'), emit: refused, optional: true
     tuple val("${task.process}"), val('psmconfidence'), eval("PSMConfidence --help | sed -n 's/^Version: //p'"), emit: versions_psmconfidence, topic: versions
     tuple val(meta), path('*.export.{tsv,ssl,pout}'), emit: export, optional: true
+    tuple val(meta), path('*.counts.{tsv,csv}'), emit: counts, optional: true
+    tuple val(meta), path('*.xlsx'), emit: xlsx, optional: true
     tuple val(meta), path('*.model.json'), emit: model, optional: true
 
     when:
@@ -50,7 +52,7 @@ process PSMCONFIDENCE {
 // By option. Some options have no place in the tuple; their files are known by these endings.
 def inputFiles(in_files, in_decoy) {
     def files = ['in': listOf(in_files), 'in_decoy': listOf(in_decoy)]
-    def endings = ['in_spectra': ['.mzml', '.mgf'], 'in_model': ['.json']]
+    def endings = ['in_spectra': ['.mzml', '.mgf'], 'in_model': ['.json'], 'in_fasta': ['.fasta'], 'in_design': ['design.tsv', 'sdrf.tsv']]
     def named = endings.collectEntries { option, some ->
         [option, files['in'].findAll { path -> some.any { ending -> plainName(path).toLowerCase().endsWith(ending) } }]
     }
@@ -70,6 +72,8 @@ def outputNames(prefix, words, listed, files) {
         'out_peptides': ['tsv', 'csv'],
         'out_mztab': ['mzTab'],
         'out_export': ['tsv', 'ssl', 'pout'],
+        'out_counts': ['tsv', 'csv'],
+        'out_xlsx': ['xlsx'],
         'out_model': ['json'],
     ]
     def asked = [:]
@@ -93,6 +97,8 @@ def outputNames(prefix, words, listed, files) {
         'out_peptides': "${prefix}.peptides.${suffix.out_peptides}",
         'out_mztab': "${prefix}.mztab.${suffix.out_mztab}",
         'out_export': "${prefix}.export.${suffix.out_export}",
+        'out_counts': "${prefix}.counts.${suffix.out_counts}",
+        'out_xlsx': "${prefix}.${suffix.out_xlsx}",
         'out_model': "${prefix}.model.${suffix.out_model}",
     ]
     return names.subMap(wanted)

@@ -21,7 +21,8 @@ input:
   - in_files:
       type: file
       description: Search results, plain or gzip. Files named *.mzML or *.mgf go to -in_spectra. Files
-        named *.json go to -in_model.
+        named *.json go to -in_model. Files named *.fasta go to -in_fasta. Files named *design.tsv
+        or *sdrf.tsv go to -in_design.
       pattern: '*.{idXML,mzid,idparquet,pepXML,pin}'
   - in_decoy:
       type: file
@@ -130,6 +131,24 @@ output:
         type: file
         description: A table for the next program, in the format that -export:format names.
         pattern: '*.export.{tsv,ssl,pout}'
+  counts:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.counts.{tsv,csv}':
+        type: file
+        description: Spectral counts of the accepted protein groups, for each sample of -in_design
+          or else for each run.
+        pattern: '*.counts.{tsv,csv}'
+  xlsx:
+  - - meta:
+        type: map
+        description: 'Sample information, such as [id: ''sample1''].'
+    - '*.xlsx':
+        type: file
+        description: 'An Excel workbook of what passed: proteins, peptides, PSMs, counts, runs and
+          methods.'
+        pattern: '*.xlsx'
   model:
   - - meta:
         type: map
