@@ -26,6 +26,13 @@ def as_they_come(
             yield begun.popleft().result()
 
 
+def in_threads(
+    work: Callable[[_Piece], _Result], pieces: Iterable[_Piece], threads: int
+) -> list[_Result]:
+    """The pieces must not depend on the number of threads."""
+    return list(as_they_come(work, pieces, threads))
+
+
 def beside(
     first: Callable[[], _Piece], second: Callable[[], _Result], threads: int
 ) -> tuple[_Piece, _Result]:

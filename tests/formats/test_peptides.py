@@ -126,7 +126,7 @@ WRITTEN = ["b.idXML", "b.mzid", *["b.idparquet"] * hasattr(pyopenms, "PSMArrowIO
 
 
 @settings(max_examples=4, phases=[Phase.generate])
-@given(st.lists(peptides(), min_size=25, max_size=25), st.integers(0, 2))
+@given(st.lists(peptides(), min_size=25, max_size=25), st.integers(0, 3))
 def test_a_peptidoform_survives_every_format(tmp_path_factory, forms, first):
     folder = tmp_path_factory.mktemp("trip")
     forms = [Peptide("WWK", [None] * 5), *forms]
@@ -169,7 +169,7 @@ def test_a_cohort_counts_a_peptide_once_whatever_its_runs_formats(tmp_path):
     tables = []
     for number in range(4):
         hits = [Hit(h.score * (1 + number / 99), h.sequence, h.proteins, h.decoy) for h in HITS]
-        hits = hits[3 * number :] + hits[: 3 * number]  # else the runs hold the same spectra
+        hits = hits[2 * number :] + hits[: 2 * number]  # else the runs hold the same spectra
         source, table = (
             files(tmp_path, hits, modified(hits))[number],
             tmp_path / f"{number}.parquet",

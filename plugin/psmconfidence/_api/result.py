@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from psmconfidence._api.wording import in_python_terms
 from psmconfidence.formats.summary import as_json
-from psmconfidence.formats.tables.hits import as_array
+from psmconfidence.formats.tables.kinds import as_array
 from psmconfidence.lists.results import Results
 from psmconfidence.lists.tables import hit_table
 from psmconfidence.table.arrays import Ints

@@ -13,7 +13,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from psmconfidence.formats.outputs import Outputs
-from psmconfidence.formats.tables.hits import Column, as_array
+from psmconfidence.formats.tables.kinds import Column, as_array
 from psmconfidence.table.arrays import Ints
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384  # below the header

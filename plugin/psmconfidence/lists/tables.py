@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from psmconfidence.formats.tables.hits import Coded, Columns, HitColumns, ProteinLists
+from psmconfidence.formats.tables.hits import HitColumns, ProteinLists
+from psmconfidence.formats.tables.kinds import Coded, Columns
 from psmconfidence.lists.results import BestHits, Results
 from psmconfidence.lists.study.sequences import peptide_places, protein_facts
 from psmconfidence.table import fields

@@ -7,7 +7,7 @@ import numpy as np
 
 from psmconfidence.formats import workbook
 from psmconfidence.formats.outputs import Outputs
-from psmconfidence.formats.tables.hits import Columns
+from psmconfidence.formats.tables.kinds import Columns
 from psmconfidence.formats.workbook import Prose, Sheet
 from psmconfidence.lists import tables
 from psmconfidence.lists.results import BestHits, Results

@@ -1,51 +1,21 @@
 """Write a long table, such as the one with a row a hit, a batch at a time."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from psmconfidence.formats.cells import is_present
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.source import Progress
 from psmconfidence.formats.tables.dialect import Dialect
+from psmconfidence.formats.tables.kinds import Coded, Column, Columns
 from psmconfidence.table.arrays import Floats, Ints, ranges
 from psmconfidence.table.fields import Values
 from psmconfidence.table.psms import UNLABELLED, Psms
 from psmconfidence.table.texts import Bytes, Texts
 from psmconfidence.threads import as_they_come
 
-
-@dataclass(frozen=True)
-class Spelt:
-    """Cells that are written as they are."""
-
-    cells: Texts
-
-
-@dataclass(frozen=True)
-class Coded:
-    """Rows that each have one of a few names, or None."""
-
-    names: NDArray[np.object_]
-    texts: Texts
-    code: Ints
-
-    @staticmethod
-    def of(names: Iterable[str | None]) -> "Coded":
-        listed = names if isinstance(names, np.ndarray) else np.array(list(names), object)
-        texts = Texts.of(np.where(is_present(listed), listed, "").tolist())
-        return Coded(listed, texts, np.arange(len(listed)))
-
-    def __getitem__(self, rows: Ints) -> "Coded":
-        return Coded(self.names, self.texts, self.code[rows])
-
-
-# Numbers (NaN for an empty cell), flags, strings or None, or texts.
-Column = NDArray[Any] | Texts | Coded | Spelt
-Columns = dict[str, Column]
 _BATCH = 50_000
 
 
@@ -72,13 +42,6 @@ def write_table(
             if progress:
                 progress(start / count)
             file.write(text.data)
-
-
-def as_array(column: Column) -> NDArray[Any]:
-    if isinstance(column, Coded):
-        return column.names[column.code]
-    column = column.cells if isinstance(column, Spelt) else column
-    return np.array(column.tolist(), object) if isinstance(column, Texts) else column
 
 
 class HitColumns:

@@ -11,7 +11,7 @@ from psmconfidence.formats.arrow import bytes_of, number_array, numbers_of, stri
 from psmconfidence.formats.cells import SMALLEST
 from psmconfidence.formats.decimals import decimal_texts
 from psmconfidence.formats.tables.dialect import Dialect
-from psmconfidence.formats.tables.hits import Coded, Column, Spelt
+from psmconfidence.formats.tables.kinds import Coded, Column, Spelt
 from psmconfidence.table.arrays import Bools, Floats, distinct
 from psmconfidence.table.texts import Texts
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from psmconfidence.formats.spectra.references import detail
-from psmconfidence.formats.tables.hits import Columns, ProteinLists
+from psmconfidence.formats.tables.hits import ProteinLists
+from psmconfidence.formats.tables.kinds import Columns
 from psmconfidence.lists.exports.interface import FROM_SEARCH, FROM_SPECTRA, Case, Need
 from psmconfidence.lists.exports.spectra import file_names, minutes
 from psmconfidence.lists.tables import Table

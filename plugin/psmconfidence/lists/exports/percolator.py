@@ -3,7 +3,7 @@
 import numpy as np
 
 from psmconfidence.formats.tables.dialect import Dialect
-from psmconfidence.formats.tables.hits import Columns, Spelt
+from psmconfidence.formats.tables.kinds import Columns, Spelt
 from psmconfidence.lists.exports.interface import Case
 from psmconfidence.lists.exports.peptides import shifts_on_residues
 from psmconfidence.lists.exports.spectra import scans

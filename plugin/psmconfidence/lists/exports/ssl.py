@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from psmconfidence.formats.tables.hits import Columns
+from psmconfidence.formats.tables.kinds import Columns
 from psmconfidence.lists.exports.interface import FROM_SEARCH, FROM_SPECTRA, Case, Need
 from psmconfidence.lists.exports.peptides import shifts_on_residues
 from psmconfidence.lists.exports.spectra import file_names, minutes, scans

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psmconfidence.methods.threads import in_threads
 from psmconfidence.table.arrays import Bools, Floats, Keys, offsets_of
 from psmconfidence.table.peptidoforms.model import Peptidoforms
+from psmconfidence.threads import in_threads
 
 _GUO = {
     "A": 2.0, "C": 2.6, "D": 0.2, "E": 1.1, "F": 8.1, "G": -0.2, "H": -2.1, "I": 7.4, "K": -2.1,

@@ -15,9 +15,9 @@ from psmconfidence.methods.rescoring.interface import (
     Rescored,
     Task,
 )
-from psmconfidence.methods.threads import in_threads
 from psmconfidence.table.arrays import Bools, Floats, Ints
 from psmconfidence.table.texts import combine, find
+from psmconfidence.threads import in_threads
 
 FOLDS = 3
 _MOST_TRAINING_ROWS = 30_000

@@ -29,9 +29,9 @@ from psmconfidence.methods.features.sources.interface import (
 )
 from psmconfidence.methods.features.time_model import TimeModel, fit_times
 from psmconfidence.methods.interface import Times
-from psmconfidence.methods.threads import in_threads
 from psmconfidence.table.arrays import Bools, Floats, Ints, distinct
 from psmconfidence.table.texts import combine
+from psmconfidence.threads import in_threads
 
 FEWEST_PEPTIDES = 20
 _FEWEST_IN_A_RUN = 10
