@@ -204,7 +204,13 @@ def test_a_short_list_passes_with_q_values_that_do_not_depend_on_the_cut(tmp_pat
     assert numbers(strict.proteins, "protein_q_value") == numbers(loose.proteins, "protein_q_value")
     assert min(numbers(strict.proteins, "protein_q_value")) > 0
     assert 25 <= strict.summary["proteins_first"]["accepted_proteins"] <= 30
-    assert (strict.summary["verdict"], "list is short" in strict.stderr) == ("ok", True)
+    assert strict.summary["verdict"] == "ok"
+    # A short list is remarked on unless even one false group is less likely than the cut.
+    passing = [row for row in strict.proteins if row["passes"] == "true"]
+    last = max(numbers(passing, "protein_q_value"))
+    tight = flag(source, tmp_path, "-protein_fdr", 2 * last, name="tight")
+    assert "list is short" in tight.stderr
+    assert len(passing) * last < 0.01 and "list is short" not in strict.stderr
 
 
 def test_an_accession_stays_text_in_the_protein_table(tmp_path):

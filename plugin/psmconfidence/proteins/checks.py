@@ -83,10 +83,11 @@ def check_borrowed(
         )
 
 
-def check_length(proteins: int, fdr: float, notes: Notes) -> None:
+def check_length(proteins: int, last_q_value: float, fdr: float, notes: Notes) -> None:
+    """Nothing needs saying if even one false group is less likely than `fdr`."""
     if not proteins:
         notes.warn("No protein passes -protein_fdr, so ProteinsFirst accepts no PSM.")
-    elif proteins * fdr < 1 - 1e-9:
+    elif proteins * fdr < 1 - 1e-9 and proteins * last_q_value > fdr:
         notes.warn(
             f"The protein list is short: one false group among its {proteins} would be"
             f" {1 / proteins:.1%}. The FDR of {100 * fdr:g}% holds on average over such lists."

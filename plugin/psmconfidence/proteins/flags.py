@@ -216,7 +216,8 @@ def _described(
     notes: Notes,
 ) -> Proteins:
     both_cuts = method["strategies"]["ProtFirst"]
-    checks.check_length(both_cuts["proteins"], settings.protein_fdr, notes)
+    last = float(result.protein_q_value[result.protein_accepted].max(initial=0))
+    checks.check_length(both_cuts["proteins"], last, settings.protein_fdr, notes)
     values = ProteinValues(
         dict(zip(psms.accessions, range(len(psms.accessions)), strict=True)),
         result.group,
