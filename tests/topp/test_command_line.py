@@ -57,6 +57,16 @@ def test_help():
         assert (f"\n  -{parameter.name} " in short.stdout) != parameter.advanced
 
 
+@pytest.mark.parametrize("name", all_tools())
+def test_help_opens_with_examples_that_the_tool_understands(name):
+    tool = all_tools()[name]
+    opening, _, options = run("--help", tool=tool).stdout.partition("Usage:")
+    examples = re.findall(rf"^  {name} (.*)", opening, re.MULTILINE)
+    assert examples and all("in" in parse(tool, example.split()) for example in examples)
+    inputs = options.partition("Input files:")[2].partition("\n\n")[0]
+    assert "  -in " in inputs and "\n  -out" not in inputs
+
+
 def loaded_modules(*arguments):
     script = (
         "import sys; from psmconfidence.tools.psm_confidence import TOOL, runner;"

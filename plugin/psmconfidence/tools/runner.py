@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 from psmconfidence._version import VERSION
 from psmconfidence.errors import BadParameterError, MissingParameterError, PSMConfidenceError
 from psmconfidence.formats.outputs import NOTHING_WRITTEN, Outputs
+from psmconfidence.tools.examples import EXAMPLES
 from psmconfidence.topp import process
 from psmconfidence.topp.command_line import parse
 from psmconfidence.topp.console import Console
@@ -71,13 +72,13 @@ def run(tool: Tool, arguments: Sequence[str]) -> int:
 
 def _run(tool: Tool, arguments: Sequence[str], options: dict[str, Any], console: Console) -> None:
     if not arguments:
-        console.info(usage(tool, advanced=False))
+        console.info(usage(tool, EXAMPLES[tool.name], advanced=False))
         raise BadParameterError("no options given")
     if not {"--version", "-version"}.isdisjoint(arguments):
         console.info(f"{tool.name} {VERSION}")
         return
     if not {"-h", "-help", "--help", "--helphelp"}.isdisjoint(arguments):
-        console.info(usage(tool, advanced="--helphelp" in arguments))
+        console.info(usage(tool, EXAMPLES[tool.name], advanced="--helphelp" in arguments))
         return
     given = parse(tool, arguments)
     if given.get("ini"):
