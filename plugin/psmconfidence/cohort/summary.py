@@ -9,6 +9,7 @@ from psmconfidence.cohort.gather import Experiment
 from psmconfidence.confidence.summary import result_lines
 from psmconfidence.lists.results import BestHits
 from psmconfidence.lists.runs import engine_rows, run_rows
+from psmconfidence.report.rates import filter_table
 from psmconfidence.table.arrays import Bools, Ints
 
 _NOTHING = {
@@ -79,19 +80,10 @@ def _growth(best: BestHits, entry: Ints, chosen: Bools) -> list[int]:
 
 
 def closing_lines(summary: dict[str, Any]) -> list[str]:
-    rows = [
-        f"{name:<10}{row['psms']:>9}{_percent(row['psm_fdr']):>9}"
-        f"{row['proteins']:>10}{_percent(row['protein_fdr']):>13}"
-        for name, row in summary["proteins_first"]["strategies"].items()
-    ]
+    header, rows = filter_table(summary)
     return [
         f"Score: {', '.join(summary['scores'])}; ranking: {summary['proteins_first']['ranking']}",
         f"Decoys: {summary['decoy_marker']}",
-        f"{'':<10}{'PSMs':>9}{'PSM FDR':>9}{'Proteins':>10}{'Protein FDR':>13}",
-        *rows,
+        *("{:<18}{:>9}{:>11}{:>16}{:>13}".format(*row) for row in (header, *rows)),
         *result_lines(summary),
     ]
-
-
-def _percent(rate: float | None) -> str:
-    return "-" if rate is None else f"{rate:.2%}"

@@ -23,7 +23,7 @@ def feature_sections(page: Page, fit: Fit, fdr: float, suffix: str) -> None:
         added = f"{after - count:+,}" if used else ""
         rows.append((source["name"], used, after if used else None, added, source["reason"]))
         count = after if used else count
-    page.table(["Source", "Used", f"PSMs at {100 * fdr:g}%", "Added", "Why not"], rows)
+    page.table(["Source", "Used", f"Accepted PSMs at {100 * fdr:g}%", "Added", "Why not"], rows)
     page.paragraph("Each count is that of a model with this source and the used ones above it.")
     if times:
         caption = (
@@ -41,7 +41,7 @@ def _times(axes: Axes, fit: Fit, times: Times, fdr: float) -> None:
     for label, colour, chosen in (
         ("Other targets", GREY, shown & ~is_decoy & ~passes),
         ("Decoys", RED, shown & is_decoy),
-        ("Accepted", BLUE, shown & ~is_decoy & passes),
+        ("Accepted PSMs", BLUE, shown & ~is_decoy & passes),
     ):
         rows = np.flatnonzero(chosen)
         rows = rows[np.argsort(fit.search.tie_break[rows])[:_MOST_DOTS]]

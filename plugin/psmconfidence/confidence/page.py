@@ -1,17 +1,23 @@
 """The page of PSMConfidence's -out_report."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
+
+from matplotlib.axes import Axes
 
 from psmconfidence.confidence import score_plots
 from psmconfidence.confidence.analysis import Analysis
 from psmconfidence.confidence.feature_sections import feature_sections
 from psmconfidence.confidence.fit import Fit
+from psmconfidence.lists.tables import protein_columns
+from psmconfidence.methods.curve.step import Curve
 from psmconfidence.report.page import Page
+from psmconfidence.report.protein_list import add_protein_list
 from psmconfidence.report.protein_plane import protein_plane
 from psmconfidence.report.verdict import (
     add_classes,
     add_engines,
+    add_methods,
     add_runs,
     add_strategies,
     add_verdict,
@@ -21,16 +27,19 @@ from psmconfidence.report.verdict import (
 def confidence_page(analysis: Analysis, summary: dict[str, Any], record: Mapping[str, str]) -> str:
     page = Page("PSMConfidence report", analysis.psms.files)
     add_verdict(page, summary)
+    add_protein_list(page, protein_columns(analysis.results.best))
+    add_methods(page, summary)
+    add_engines(page, summary)
+    add_runs(page, summary)
+    _groups(page, summary)
+    page.heading("Diagnostics")
     _counts(page, analysis, summary)
     for fit in analysis.fits:
         suffix = f": {fit.search.score_type.name}" if len(analysis.fits) > 1 else ""
         _score_sections(page, fit, analysis.settings.psm_fdr, suffix)
         feature_sections(page, fit, analysis.settings.psm_fdr, suffix)
     _proteins(page, analysis, summary)
-    add_engines(page, summary)
-    add_runs(page, summary)
     add_classes(page, summary)
-    _groups(page, summary)
     page.heading("Details")
     with page.folded("Files"):
         page.table(["File"], [[name] for name in summary["files"]])
@@ -48,62 +57,65 @@ def _counts(page: Page, analysis: Analysis, summary: dict[str, Any]) -> None:
     )
     page.paragraph(
         f"Method: {models}. {counts['spectra']:,} spectra with {counts['hits']:,} hits;"
-        f" {counts['decoy_psms']:,} best hits are decoys ({summary['decoy_marker']})."
+        f" {counts['decoy_psms']:,} PSMs are decoys ({summary['decoy_marker']})."
     )
 
 
 def _score_sections(page: Page, fit: Fit, fdr: float, suffix: str) -> None:
     page.heading(f"Scores{suffix}")
-    caption = "The best hit of each spectrum, but for a few extremes. Further right is better."
-    if fit.curve:
-        caption += " The curves are fitted to the targets alone."
-        if (fit.search.top & fit.search.is_decoy).any():
-            caption += " The random one should follow the decoys, above all in its right tail."
-    with page.figure(caption) as figure:
-        score_plots.histogram(figure.subplots(), fit, fdr)
+    uses_curve = score_plots.rests_on_curve(fit)
+    caption = (
+        "The PSMs by their score, but for a few extremes. Further right is better. The PEP is the"
+        " chance that one PSM is wrong; the q-value is the wrong share of all that score as well"
+        " or better."
+    )
+    with page.figure(caption + uses_curve * f" {_about_curves(fit)}") as figure:
+        left, right = figure.subplots(1, 2, width_ratios=(2, 1))
+        score_plots.histogram(left, fit, fdr, fit.curve if uses_curve else None)
+        score_plots.error_rates(right, fit, fdr)
     if score_plots.has_own_score(fit):
         with page.figure("The combined score that the reported q-values rest on.") as figure:
             score_plots.learnt_histogram(figure.subplots(), fit, fdr)
-
-    page.heading(f"Quality of the fit{suffix}")
-    _diagnostics(page, fit, fdr)
-
-    page.heading(f"PSMs accepted{suffix}")
-    caption = (
-        "Target PSMs at or under each q-value. Sound estimates on one score lie close together."
-    )
-    with page.figure(caption, height=3.3) as figure:
+    with page.figure("How many PSMs each cut would accept.", height=3.0) as figure:
         score_plots.accepted_psms(figure.subplots(), fit, fdr)
+    if fit.curve and uses_curve:
+        _curve_checks(page, fit, fit.curve, fdr, with_histogram=False)
+    elif fit.curve:
+        with page.folded("The decoy-free model, which these q-values do not rest on"):
+            page.paragraph("It gives only the curveFDP values of the output.")
+            for doubt in fit.curve.doubts:
+                page.paragraph(f"Those values are doubtful: {doubt}")
+            _curve_checks(page, fit, fit.curve, fdr, with_histogram=True)
 
 
-def _diagnostics(page: Page, fit: Fit, fdr: float) -> None:
-    curve, has_decoys = fit.curve, fit.search.has_enough_decoys
-    captions = []
-    if curve:
-        captions.append("Where the decoy-free model fits, most bars stay within the grey band.")
-    if curve and has_decoys:
-        captions.append(
+def _about_curves(fit: Fit) -> str:
+    has_decoys = bool((fit.search.top & fit.search.is_decoy).any())
+    return "The curves are fitted to the targets alone." + has_decoys * (
+        " The random one should follow the decoys, above all in its right tail."
+    )
+
+
+def _curve_checks(page: Page, fit: Fit, curve: Curve, fdr: float, with_histogram: bool) -> None:
+    panels: dict[str, Callable[[Axes], None]] = {}  # by their captions
+    if with_histogram:
+        panels[_about_curves(fit)] = lambda axes: score_plots.histogram(axes, fit, fdr, curve)
+    panels["Where the decoy-free model fits, most bars stay within the grey band."] = lambda axes: (
+        score_plots.residuals(axes, fit.search, curve)
+    )
+    if fit.search.has_enough_decoys:
+        panels[
             "Its q-values are too low where the line rises above the diagonal; grey marks a factor"
             " of two."
-        )
-    captions.append(
-        "The PEP is the chance that one PSM is wrong; the q-value is the wrong share of all that"
-        " score as well or better."
-    )
-    with page.figure(" ".join(captions), height=3.0) as figure:
-        panels = figure.subplots(1, len(captions), squeeze=False)[0]
-        if curve:
-            score_plots.residuals(panels[0], fit.search, curve)
-        if curve and has_decoys:
-            score_plots.against_decoys(panels[1], fit.search, curve, fdr)
-        score_plots.error_rates(panels[-1], fit, fdr)
+        ] = lambda axes: score_plots.against_decoys(axes, fit.search, curve, fdr)
+    with page.figure(" ".join(panels), height=3.0) as figure:
+        for place, draw in enumerate(panels.values(), 1):
+            draw(figure.add_subplot(1, len(panels), place))
 
 
 def _proteins(page: Page, analysis: Analysis, summary: dict[str, Any]) -> None:
-    page.heading("Proteins")
     if not analysis.proteins:
-        page.paragraph("ProteinsFirst accepts nothing; the notes at the top say why.")
         return
+    page.heading("The two cuts of ProteinsFirst")
     fit = analysis.fits[0]
     if len(analysis.fits) > 1:
         label = "-ln PEP"
@@ -113,7 +125,7 @@ def _proteins(page: Page, analysis: Analysis, summary: dict[str, Any]) -> None:
         label = score_plots.score_label(fit.search)
     caption = (
         "The ProteinsFirst plane, with one dot for the best hit of each spectrum. Targets left of"
-        " the protein cut and above the PSM cut are accepted."
+        " the protein cut and above the PSM cut are the ProteinsFirst PSMs."
     )
     with page.figure(caption, height=4.0) as figure:
         protein_plane(figure.subplots(), analysis.proteins, label)
@@ -122,10 +134,10 @@ def _proteins(page: Page, analysis: Analysis, summary: dict[str, Any]) -> None:
 
 def _groups(page: Page, summary: dict[str, Any]) -> None:
     if groups := summary["groups"]:
-        page.heading("Groups")
+        page.heading("The FDR within groups")
         page.paragraph("The FDR holds within each. A small one borrows the shape of the others.")
         keys = ("group", "estimate", "target_psms", "decoy_psms", "accepted_psms")
-        header = ["Group", "Estimate", "Targets", "Decoys", "Accepted"]
+        header = ["Group", "Estimate", "Target PSMs", "Decoy PSMs", "Accepted PSMs"]
         page.table(header, [[row[key] for key in keys] for row in groups])
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from psmconfidence.confidence.fit import Fit
@@ -34,6 +35,11 @@ def has_own_score(fit: Fit) -> bool:
     return not np.array_equal(fit.estimates.score, fit.search.score)
 
 
+def rests_on_curve(fit: Fit) -> bool:
+    found = fit.estimates
+    return bool(fit.curve) and not found.basis.uses_decoys and found.method in ("curve", "rescore")
+
+
 def _edges(scores: Floats) -> Floats:
     low = np.quantile(scores, _HIDDEN_WORST, method="lower")
     high = np.quantile(scores, 1 - _HIDDEN_BEST, method="higher")
@@ -51,7 +57,10 @@ def _edges(scores: Floats) -> Floats:
 
 def _cut(axes: Axes, fit: Fit, fdr: float) -> None:
     found = fit.estimates
-    accepted = found.score[found.counted & ~fit.search.is_decoy & (found.q_value <= fdr)]
+    _cut_at(axes, found.score[found.counted & ~fit.search.is_decoy & (found.q_value <= fdr)], fdr)
+
+
+def _cut_at(axes: Axes, accepted: Floats, fdr: float) -> None:
     if len(accepted):
         axes.axvline(accepted.min(), color=INK, ls="--", lw=1, label=f"{100 * fdr:g}% FDR")
 
@@ -79,17 +88,17 @@ def _best(search: Search, decoy: bool) -> Floats:
     return search.score[search.top & (search.is_decoy == decoy)]
 
 
-def histogram(axes: Axes, fit: Fit, fdr: float) -> None:
+def histogram(axes: Axes, fit: Fit, fdr: float, curve: Curve | None) -> None:
     targets = _best(fit.search, False)
     edges = _bars(axes, targets, _best(fit.search, True))
-    if fit.curve and isinstance(fit.curve.fit, GaussianFit | ShapeFit):
+    if curve and isinstance(curve.fit, GaussianFit | ShapeFit):
         grid = np.linspace(edges[0], edges[-1], 400)
-        for name, density in fit.curve.fit.components(grid).items():
+        for name, density in curve.fit.components(grid).items():
             height = np.where(density > 0, density * len(targets) * (edges[1] - edges[0]), np.nan)
             colour = {"correct": GREEN, "random": INK}.get(name, PURPLE)
             axes.plot(grid, height, color=colour, lw=1.6, label=f"Fitted: {name}")
-    elif fit.curve:
-        pep = fit.curve.values.pep[fit.search.top & ~fit.search.is_decoy]
+    elif curve:
+        pep = curve.values.pep[fit.search.top & ~fit.search.is_decoy]
         for name, colour, chance in (("random", INK, pep), ("correct", GREEN, 1 - pep)):
             height = np.histogram(targets, edges, weights=chance)[0]
             middles = (edges[1:] + edges[:-1]) / 2
@@ -185,16 +194,31 @@ def _reach(fdr: float) -> float:
 def accepted_psms(axes: Axes, fit: Fit, fdr: float) -> None:
     search, found = fit.search, fit.estimates
     targets = ~search.is_decoy
-    names = {"decoy": "Decoys", "curve": "Decoy-free"}
+    names = {"decoy": "By decoys", "curve": "Decoy-free"}
     reported = f"{names.get(found.method, f'-method {found.method}')} (reported)"
     lines = [(reported, BLUE, found.q_value[found.counted & targets])]
     if found.method != "decoy" and search.has_enough_decoys:
         scores, decoys = (search.score[search.winner & side] for side in (targets, ~targets))
-        label = "Decoys, search score alone" if has_own_score(fit) else "Decoys"
+        label = "By decoys, search score alone" if has_own_score(fit) else "By decoys"
         lines.append((label, RED, decoy_q_values(scores, decoys).at(scores)))
-    if fit.curve and found.method != "curve":
+    if fit.curve and rests_on_curve(fit) and found.method != "curve":
         label = "Decoy-free (doubtful)" if fit.curve.doubts else "Decoy-free"
         lines.append((label, ORANGE, fit.curve.values.q_value[search.top & targets]))
+    _accepted_lines(axes, lines, fdr)
+
+
+def overview(figure: Figure, score: Floats, is_decoy: Bools, q_value: Floats, fdr: float) -> None:
+    """The scores and the accepted PSMs, from arrays with one entry a PSM."""
+    scores, counts = figure.subplots(1, 2)
+    if (known := np.isfinite(score)).any():
+        _bars(scores, score[known & ~is_decoy], score[known & is_decoy])
+        _cut_at(scores, score[known & ~is_decoy & (q_value <= fdr)], fdr)
+        scores.set_xlabel("Ranking score")
+        scores.legend()
+    _accepted_lines(counts, [("Accepted", BLUE, q_value[~is_decoy])], fdr)
+
+
+def _accepted_lines(axes: Axes, lines: list[tuple[str, str, Floats]], fdr: float) -> None:
     grid = np.union1d(np.linspace(0, _reach(fdr), 1000), [fdr])
     for place, (label, colour, q_values) in enumerate(lines):
         counts = np.searchsorted(np.sort(q_values), grid, "right")
@@ -202,7 +226,7 @@ def accepted_psms(axes: Axes, fit: Fit, fdr: float) -> None:
         style = {"color": colour, "lw": 1.5 if place else 2.2, "zorder": 5 - place}
         axes.step(grid, counts, where="post", label=f"{label}: {at_fdr:,}", **style)  # type: ignore[arg-type]
     axes.axvline(fdr, color=INK, ls="--", lw=1)
-    axes.set(xlim=(0, grid[-1]), xlabel="q-value", ylabel="Accepted target PSMs")
+    axes.set(xlim=(0, grid[-1]), xlabel="q-value", ylabel="Accepted PSMs")
     axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     _count_axis(axes)
-    axes.legend(title=f"PSMs at {100 * fdr:g}%", loc="lower right", alignment="left")
+    axes.legend(title=f"Accepted at {100 * fdr:g}%", loc="lower right", alignment="left")

@@ -19,6 +19,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from psmconfidence._version import VERSION
+from psmconfidence.report import listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,10 +48,10 @@ _PLOT_STYLE: dict[str, Any] = {
 }
 _CSS = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
-  max-width: 58rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+  max-width: 66rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
 h1 { margin: 0; font-size: 1.7rem }
 h2 { margin: 2.2rem 0 .6rem; font-size: 1.2rem; border-bottom: 1px solid #dde1e7 }
-header p, figcaption, footer, .tile span { color: #535d6c; font-size: .9rem }
+header p, figcaption, footer, .tile span, .remark { color: #535d6c; font-size: .9rem }
 header p { margin: .2rem 0 1.2rem }
 footer { margin-top: 3rem }
 .box { border-left: .35rem solid; border-radius: .25rem; padding: .7rem 1rem; margin: 1rem 0 }
@@ -66,13 +67,16 @@ footer { margin-top: 3rem }
 table { border-collapse: collapse; font-size: .92rem; overflow-wrap: break-word }
 th, td { text-align: left; vertical-align: top; padding: .25rem 1.4rem .25rem 0;
   border-bottom: 1px solid #e8ebef }
+td.number { white-space: nowrap }
 .number { text-align: right; font-variant-numeric: tabular-nums }
 figure { margin: 1rem 0; break-inside: avoid }
 img { max-width: 100%; height: auto }
 summary { cursor: pointer; margin-top: .8rem; font-weight: 600 }
 """
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
-_NUMBER = re.compile(r"[-+<]?[\d.,]+(e[-+]?\d+)?%?|")
+_NUMBER = re.compile(r"[-+<]?[\d.,]+(e[-+]?\d+)?%?|no decoys|")
+_SELECTORS = re.compile(r"^([^\s{][^{]*) \{", re.MULTILINE)
+_LONG_CELL = 30
 _DOTS_PER_INCH, _CSS_PIXELS_PER_INCH = 160, 103
 
 
@@ -95,6 +99,27 @@ def _text(value: object) -> str:
     return escape(_shown(value))
 
 
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]], sorts: bool) -> str:
+    cells = [[_shown(value) for value in row] for row in rows]
+    classes = [
+        ' class="number"' if all(_NUMBER.fullmatch(row[at]) for row in cells) else ""
+        for at in range(len(header))
+    ]
+
+    def content(tag: str, text: str) -> str:
+        if sorts and tag == "th":
+            return f"<button>{escape(text)}</button>"
+        return f"<div>{escape(text)}</div>" if sorts and len(text) > _LONG_CELL else escape(text)
+
+    def line(tag: str, row: Iterable[str]) -> str:
+        pairs = zip(classes, row, strict=True)
+        return f"<tr>{''.join(f'<{tag}{c}>{content(tag, text)}</{tag}>' for c, text in pairs)}</tr>"
+
+    head, body = line("th", map(_shown, header)), "\n".join(line("td", row) for row in cells)
+    table = f"<table>\n<thead>{head}</thead>\n<tbody>\n{body}\n</tbody></table>"
+    return f'<div class="scroll">{table}</div>'
+
+
 class Page:
     def __init__(self, title: str, subtitle: str = "") -> None:
         self._title = _text(title)
@@ -105,6 +130,10 @@ class Page:
 
     def paragraph(self, text: str) -> None:
         self._parts.append(f"<p>{_text(text)}</p>")
+
+    def remark(self, text: str) -> None:
+        """Small print."""
+        self._parts.append(f'<p class="remark">{_text(text)}</p>')
 
     def box(self, kind: str, headline: str, lines: Iterable[str] = ()) -> None:
         """`kind` is ok (green), note (amber) or doubtful (red)."""
@@ -124,18 +153,21 @@ class Page:
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """None and NaN are left empty. Columns that hold only numbers align right."""
-        cells = [[_shown(value) for value in row] for row in rows]
-        classes = [
-            ' class="number"' if all(_NUMBER.fullmatch(row[at]) for row in cells) else ""
-            for at in range(len(header))
-        ]
+        self._parts.append(_table(header, rows, sorts=False))
 
-        def line(tag: str, row: Sequence[str]) -> str:
-            pairs = zip(classes, row, strict=True)
-            return f"<tr>{''.join(f'<{tag}{c}>{_text(text)}</{tag}>' for c, text in pairs)}</tr>"
-
-        body = "\n".join([line("th", header), *(line("td", row) for row in cells)])
-        self._parts.append(f'<div class="scroll"><table>\n{body}\n</table></div>')
+    def listing(self, header: Sequence[str], rows: Sequence[Sequence[object]], hint: str) -> None:
+        """A table that can be searched and sorted."""
+        more = (
+            f'<input type="checkbox" class="all" id="all{len(self._parts)}">'
+            f'<label for="all{len(self._parts)}">Show more than the first {listing.ROWS_SHOWN} of'
+            f" {len(rows):,}</label>"
+        )
+        self._parts.append(
+            f'<div class="listing"><input type="search" placeholder="{_text(hint)}"'
+            f' aria-label="{_text(hint)}">{more * (len(rows) > listing.ROWS_SHOWN)}'
+            f"<output></output>{_table(header, rows, sorts=True)}"
+            f"<script>{listing.SCRIPT}</script></div>"
+        )
 
     @contextmanager
     def folded(self, label: str) -> Iterator[None]:
@@ -166,12 +198,23 @@ class Page:
             f"<figcaption>{_text(caption)}</figcaption></figure>"
         )
 
+    def fragment(self) -> str:
+        """For a place in another page, such as a notebook, whose style it leaves alone."""
+
+        def scoped(found: re.Match[str]) -> str:
+            names = (f".psmconfidence {name}" for name in found[1].split(", "))
+            return ", ".join(names).replace(" body", "") + " {"
+
+        style = _SELECTORS.sub(scoped, _CSS) + ".psmconfidence { margin: 0; padding: .1rem 1rem }"
+        return f'<div class="psmconfidence"><style>{style}</style>{"".join(self._parts[1:])}</div>'
+
     def html(self) -> str:
         return "\n".join(
             [
                 '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
                 '<meta name="viewport" content="width=device-width, initial-scale=1">',
-                f"<title>{self._title}</title>\n<style>{_CSS}</style>\n</head>\n<body>",
+                f"<title>{self._title}</title>",
+                f"<style>{_CSS}{listing.STYLE}</style>\n</head>\n<body>",
                 *self._parts,
                 f"<footer>psmconfidence {VERSION}</footer>\n</body>\n</html>\n",
             ]

@@ -18,7 +18,7 @@ def protein_plane(axes: Axes, proteins: Proteins, score_label: str) -> None:
     size = float(np.clip(200 / np.sqrt(max(shown.sum(), 1)), 1.0, 4.0))
     for label, colour, rows in (
         ("Other targets", GREY, ~evidence.is_decoy & ~result.accepted),
-        ("Accepted", BLUE, result.accepted),
+        ("ProteinsFirst PSMs", BLUE, result.accepted),
         ("Decoys", RED, evidence.is_decoy),
     ):
         rows = rows & shown
