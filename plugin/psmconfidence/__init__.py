@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         Result,
         annotate_files,
         annotate_identifications,
+        annotate_table,
         estimate,
     )
 
@@ -45,6 +46,7 @@ __all__ = [
     "UnsuitableDataError",
     "annotate_files",
     "annotate_identifications",
+    "annotate_table",
     "estimate",
 ]
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Rebuild the example's files. Needs Debian's topp, openms-doc and comet-ms.
+# Rebuild the example's files. Needs Debian's topp, openms-doc and comet-ms, and pyopenms 3.6.
 set -euo pipefail
 export OPENMS_DISABLE_UPDATE_CHECK=ON
 here=$(cd "$(dirname "$0")" && pwd)
@@ -30,3 +30,5 @@ entries '_SORC5$' 4 > "$here/foreign.fasta"
 grep -o 'accession="[^"]*' bsa.idXML | cut -d '"' -f 2 |
     awk 'NR == FNR { hit[">" $1]; next } /^>/ { keep = $1 in hit } keep' - "$database" |
     gzip -9n > "$here/bsa.fasta.gz"
+
+python3 "$here/make_table.py" bsa.idXML | gzip -9n > "$here/bsa.csv.gz"

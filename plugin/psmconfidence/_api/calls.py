@@ -1,7 +1,7 @@
-"""The three public calls: on arrays, on files, and on pyopenms objects."""
+"""The public calls: on arrays, on tables, on files, and on pyopenms objects."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal, Unpack, cast
 
@@ -9,18 +9,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from psmconfidence._api.options import Options, checked_options
-from psmconfidence._api.result import Result, result_of, table_of
+from psmconfidence._api.result import Result, result_of
 from psmconfidence._api.score_arrays import SCORE_NAME, psms_of
 from psmconfidence._api.wording import reworded_errors
+from psmconfidence.confidence import job
 from psmconfidence.confidence.analysis import analyse
-from psmconfidence.confidence.job import annotation_from
+from psmconfidence.confidence.paragraph import paragraph_of
 from psmconfidence.confidence.request import request_for
 from psmconfidence.confidence.summary import summarise
 from psmconfidence.errors import BadParameterError, MissingParameterError
+from psmconfidence.formats.document import Document, Request
+from psmconfidence.formats.documents import Progress
 from psmconfidence.formats.idxml.format import idxml_warnings
 from psmconfidence.formats.openms.objects import Identifications, read_objects
 from psmconfidence.methods.registry import FEATURE_METHODS
 from psmconfidence.table import fields
+from psmconfidence.tools.files import files_from
 from psmconfidence.tools.psm_confidence import TOOL, run_job
 from psmconfidence.tools.shared_parameters import settings_from
 from psmconfidence.topp.paths import check_paths
@@ -72,12 +76,12 @@ def estimate(
         )
         if method in FEATURE_METHODS:
             raise BadParameterError(
-                f"the method {method} needs more than a score; use annotate_files or"
-                " annotate_identifications"
+                f"the method {method} needs more than a score; use annotate_table, annotate_files"
+                " or annotate_identifications"
             )
         psms = psms_of(scores, is_decoy, peptides, direction == "higher")
         analysis = analyse(psms, settings_from(options))
-    summary, table = summarise(analysis), table_of(analysis.results, np.arange(len(psms)))
+    summary = summarise(analysis)
     # Nobody asked for proteins here.
     summary["warnings"] = [text for text in summary["warnings"] if "ProteinsFirst" not in text]
     kept = ["score", "is_decoy", "passes", fields.PEP.column, fields.Q_VALUE.column]
@@ -87,8 +91,9 @@ def estimate(
         summary["counts"]["accepted_peptides"] = None
         summary["warnings"] = [text for text in summary["warnings"] if "No peptide" not in text]
     else:
-        kept += ["sequence", fields.PEPTIDE_Q_VALUE.column]
-    return result_of(summary, {name: table[name] for name in table if name in kept}, True)
+        kept += ["sequence", fields.PEPTIDE_Q_VALUE.column, "psms", "passing_psms"]
+    summary["methods_text"] = paragraph_of(analysis, summary)
+    return result_of(summary, analysis.results, np.arange(len(psms)), kept)
 
 
 def annotate_files(
@@ -108,6 +113,10 @@ def annotate_files(
     out_export: Path | None = None,
     in_model: Path | None = None,
     out_model: Path | None = None,
+    in_fasta: Path | Iterable[Path] | None = None,
+    in_design: Path | None = None,
+    out_counts: Path | None = None,
+    out_xlsx: Path | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Do what PSMConfidence does. Without `outputs`, no annotated file is written."""
@@ -128,12 +137,63 @@ def annotate_files(
             out_export=out_export,
             in_model=in_model,
             out_model=out_model,
+            in_fasta=in_fasta,
+            in_design=in_design,
+            out_counts=out_counts,
+            out_xlsx=out_xlsx,
         )
         if not checked["in"]:
             raise MissingParameterError("inputs names no file")
         check_paths(TOOL, checked, "")
         analysis, summary = run_job(checked, lambda step, share: None, details=True)
-    return result_of(summary, table_of(analysis.results, np.arange(analysis.results.count)))
+    return result_of(summary, analysis.results, np.arange(analysis.results.count))
+
+
+def annotate_table(
+    table: Any,
+    columns: Mapping[str, str] | None = None,
+    *,
+    in_spectra: Path | Iterable[Path] | None = None,
+    in_fasta: Path | Iterable[Path] | None = None,
+    in_design: Path | None = None,
+    in_model: Path | None = None,
+    out_model: Path | None = None,
+    out_report: Path | None = None,
+    out_xlsx: Path | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Do with a pandas, polars or pyarrow table what PSMConfidence does with a pin file.
+
+    Its columns have a pin's names, or `columns` says which they are: {"Peptide": "sequence"}.
+    Label is 1 or true for a target, and is_decoy true for a decoy. Proteins are text or lists.
+    Every other column of numbers is a feature. The result has the table's rows, in their order.
+    """
+    from psmconfidence.formats.pin import frames  # loads pyarrow
+
+    frame, table_rows = frames.frame_of(table, {} if columns is None else columns), []
+
+    def read(paths: Sequence[str], request: Request, progress: Progress) -> list[Document]:
+        document, rows = frames.read_frame(frame, request)
+        table_rows.append(rows)
+        return [document]
+
+    with reworded_errors():
+        checked = checked_options(
+            options,
+            in_spectra=in_spectra,
+            in_fasta=in_fasta,
+            in_design=in_design,
+            in_model=in_model,
+            out_model=out_model,
+            out_report=out_report,
+            out_xlsx=out_xlsx,
+        )
+        check_paths(TOOL, checked, "")
+        files = replace(files_from(TOOL, checked), inputs=[frames.NAME], needs_details=True)
+        analysis, summary = job.run_job(
+            files, settings_from(checked), TOOL.record(checked), lambda step, share: None, read
+        )
+    return result_of(summary, analysis.results, np.argsort(table_rows[0]))
 
 
 def annotate_identifications(
@@ -160,15 +220,15 @@ def annotate_identifications(
         settings = settings_from(checked)
         objects = Identifications(cast(list[Any], proteins), peptides)
         document = read_objects(
-            objects, "identifications", replace(request_for(settings), details=True)
+            objects,
+            "identifications",
+            replace(request_for(settings), details=True, descriptions=True),
         )
         analysis = analyse(document.psms, settings)
-        annotation = annotation_from(analysis, TOOL.record(checked))
+        annotation = job.annotation_from(analysis, TOOL.record(checked))
     for warning in idxml_warnings(document.mirror, annotation):
         analysis.notes.warn(warning)
     # The warnings come first, because a caller may have turned them into errors.
-    result = result_of(
-        summarise(analysis), table_of(analysis.results, np.argsort(document.hit_places()))
-    )
+    result = result_of(summarise(analysis), analysis.results, np.argsort(document.hit_places()))
     document.annotate(annotation)
     return result

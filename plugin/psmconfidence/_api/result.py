@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -12,8 +13,8 @@ from psmconfidence._api.wording import in_python_terms
 from psmconfidence.formats.summary import as_json
 from psmconfidence.formats.tables.kinds import as_array
 from psmconfidence.lists.results import Results
-from psmconfidence.lists.tables import hit_table
-from psmconfidence.table.arrays import Ints
+from psmconfidence.lists.tables import Table, hit_table, peptide_table, protein_table
+from psmconfidence.table.arrays import Bools, Floats, Ints
 from psmconfidence.table.psms import DECOY
 
 
@@ -32,6 +33,17 @@ class Result:
     """The content of -out_summary."""
     table: dict[str, NDArray[Any]] = field(repr=False)
     """Columns named as in -out_tsv. An error rate that we cannot vouch for is 1."""
+    peptides: dict[str, NDArray[Any]] = field(repr=False, default_factory=dict)
+    """The columns of -out_peptides, best first, with decoys and what does not pass."""
+    proteins: dict[str, NDArray[Any]] = field(repr=False, default_factory=dict)
+    """The columns of -out_proteins, likewise."""
+    # To plot: the ranking score, decoy flag and q-value of each PSM that counts.
+    _psms: tuple[Floats, Bools, Floats] | None = field(repr=False, default=None)
+
+    def _repr_html_(self) -> str:
+        from psmconfidence._api.display import result_html  # loads matplotlib
+
+        return result_html(self.summary, self.warnings, self.proteins, self._psms)
 
     @property
     def q_value(self) -> NDArray[np.float64]:
@@ -47,17 +59,35 @@ class Result:
         return self.table["passes"]
 
 
-def table_of(results: Results, rows: Ints) -> dict[str, NDArray[Any]]:
-    table = {name: as_array(column) for name, column in hit_table(results)[1](rows).items()}
-    return {**table, "is_decoy": results.label[rows] == DECOY}
+def _arrays(
+    table: Table, kept: Container[str] | None, rows: Ints | None = None
+) -> dict[str, NDArray[Any]]:
+    count, columns = table
+    return {
+        name: as_array(column)
+        for name, column in columns(np.arange(count) if rows is None else rows).items()
+        if kept is None or name in kept
+    }
 
 
 def result_of(
-    summary: dict[str, Any], table: dict[str, NDArray[Any]], of_arrays: bool = False
+    summary: dict[str, Any], results: Results, rows: Ints, kept: Container[str] | None = None
 ) -> Result:
-    """Call it from a public function, so that the warnings point at the user's line."""
+    """Call it from a public function, so that the warnings point at the user's line.
+
+    `rows` are the hits in the caller's order. Bare scores give only the columns that are `kept`.
+    """
+    best, of_arrays = results.best, kept is not None
     messages = tuple(in_python_terms(text, of_arrays) for text in summary["warnings"])
     for text, message in zip(summary["warnings"], messages, strict=True):
         prefix = "The q-values are doubtful. " if text in summary["doubts"] else ""
         warnings.warn(prefix + message, PSMConfidenceWarning, stacklevel=3)
-    return Result(summary["verdict"], messages, json.loads(as_json(summary)), table)
+    return Result(
+        summary["verdict"],
+        messages,
+        json.loads(as_json(summary)),
+        {**_arrays(hit_table(results), kept, rows), "is_decoy": results.label[rows] == DECOY},
+        _arrays(peptide_table(best), kept) if kept is None or "sequence" in kept else {},
+        {} if of_arrays else _arrays(protein_table(best), None),
+        (best.ranking_score, best.is_decoy, best.q_value),
+    )

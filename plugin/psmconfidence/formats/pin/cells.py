@@ -4,6 +4,7 @@ The protein list may take any number of cells, which no CSV library reads.
 """
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -36,33 +37,21 @@ def header_of(source: Source) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Rows:
+class Cells(ABC):
+    """Some rows of a pin, from a file or from a table in memory."""
+
     path: str
     header: list[str]
-    data: Bytes
-    marks: Ints  # where each cell of the block ends
-    first: Ints  # each row's first entry in `marks`
-    last: Ints
-    line: Ints
 
-    def __getitem__(self, rows: Bools) -> "Rows":
-        chosen = self.first[rows], self.last[rows], self.line[rows]
-        return Rows(self.path, self.header, self.data, self.marks, *chosen)
+    @abstractmethod
+    def __len__(self) -> int: ...
 
+    @abstractmethod
     def cells(self, place: int, to_end: bool = False) -> Texts:
-        """Without quotes and blanks around them. They point into the block."""
-        own = np.minimum(self.first + place, self.last)
-        ends = self.marks[self.last if to_end else own]
-        starts = np.where(own > 0, self.marks[own - 1] + 1, 0)
-        starts = np.where(self.first + place > self.last, ends, starts)
-        for _ in range(_MOST_PADDING):
-            left = _is_padding(self.data[starts]) & (starts < ends)
-            starts = starts + left
-            right = _is_padding(self.data[ends - 1]) & (starts < ends)
-            ends = ends - right
-            if not (left.any() or right.any()):
-                break
-        return Texts(self.data, starts, ends - starts)
+        """A column, or with `to_end` the rest of each row, with tabs between its cells."""
+
+    @abstractmethod
+    def where(self, row: int) -> str: ...
 
     def numbers(self, place: int) -> Floats:
         """Words are NaN in a column of words, and an error in one of numbers."""
@@ -93,9 +82,43 @@ class Rows:
 
     def error(self, row: int, place: int, cause: str) -> InputCorruptError:
         return InputCorruptError(
-            f"{self.path}, line {self.line[row]}: '{self.cells(place).item(row)[:80]}' in the"
+            f"{self.where(row)}: '{self.cells(place).item(row)[:80]}' in the"
             f" column '{self.header[place][:80]}' {cause}"
         )
+
+
+@dataclass(frozen=True)
+class Rows(Cells):
+    data: Bytes
+    marks: Ints  # where each cell of the block ends
+    first: Ints  # each row's first entry in `marks`
+    last: Ints
+    line: Ints
+
+    def __getitem__(self, rows: Bools) -> "Rows":
+        chosen = self.first[rows], self.last[rows], self.line[rows]
+        return Rows(self.path, self.header, self.data, self.marks, *chosen)
+
+    def cells(self, place: int, to_end: bool = False) -> Texts:
+        """Without quotes and blanks around them. They point into the block."""
+        own = np.minimum(self.first + place, self.last)
+        ends = self.marks[self.last if to_end else own]
+        starts = np.where(own > 0, self.marks[own - 1] + 1, 0)
+        starts = np.where(self.first + place > self.last, ends, starts)
+        for _ in range(_MOST_PADDING):
+            left = _is_padding(self.data[starts]) & (starts < ends)
+            starts = starts + left
+            right = _is_padding(self.data[ends - 1]) & (starts < ends)
+            ends = ends - right
+            if not (left.any() or right.any()):
+                break
+        return Texts(self.data, starts, ends - starts)
+
+    def __len__(self) -> int:
+        return len(self.line)
+
+    def where(self, row: int) -> str:
+        return f"{self.path}, line {self.line[row]}"
 
 
 def _numbers(cells: Texts) -> Floats:

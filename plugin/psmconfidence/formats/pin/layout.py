@@ -47,13 +47,25 @@ class Layout:
     engine: str
 
 
+def role_of(name: str) -> str | None:
+    word = plain_name(name)
+    if _PROTEINS.fullmatch(word):
+        return "proteins"
+    return next((role for role, names in _ROLES.items() if word in names), None)
+
+
+def is_result(name: str) -> bool:
+    """A column that only the output of a rescoring tool has."""
+    return plain_name(name) in _OF_RESULTS
+
+
 def is_pin(header: list[str]) -> bool:
     words = {plain_name(name) for name in header}
     needed = (("scannr", *_ROLES["id"]), _ROLES["label"], _ROLES["peptide"])
     is_whole = not any(map(words.isdisjoint, needed))
     # A header that is cut short or too long still starts like no other table's.
     starts_so = [plain_name(name) for name in header[:3]] == ["specid", "label", "scannr"]
-    return (is_whole or starts_so) and words.isdisjoint(_OF_RESULTS)
+    return (is_whole or starts_so) and not any(map(is_result, header))
 
 
 def layout_of(header: list[str], path: str) -> Layout:

@@ -1,5 +1,6 @@
 """Read Percolator's input table into the PSM table."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from psmconfidence.formats.document import Request, TableDocument
 from psmconfidence.formats.interface import read_only_format
 from psmconfidence.formats.pin import scores
-from psmconfidence.formats.pin.cells import Rows, header_of, read_rows
+from psmconfidence.formats.pin.cells import Cells, header_of, read_rows
 from psmconfidence.formats.pin.doubts import doubt_shared_scans
 from psmconfidence.formats.pin.ids import Ids, read_ids
 from psmconfidence.formats.pin.layout import Layout, is_pin, layout_of
@@ -58,9 +59,17 @@ class _Table:
 
 def read_pin(source: Source, request: Request) -> TableDocument:
     layout, remarks = layout_of(header_of(source), source.path), Notes()
-    table = _read_table(source, layout, request, remarks)
+    blocks = read_rows(source, layout.header, layout.ragged, request.progress, remarks)
+    return TableDocument(source, "pin", psms_of(source.path, layout, blocks, request, remarks)[0])
+
+
+def psms_of(
+    path: str, layout: Layout, blocks: Iterable[Cells], request: Request, remarks: Notes
+) -> tuple[Psms, Ints]:
+    """The hits, and the row of the pin that each is from."""
+    table = _read_table(blocks, layout, request)
     if not len(table.label):
-        return TableDocument(source, "pin", no_psms(source.path, layout.engine))
+        return no_psms(path, layout.engine), np.arange(0)
     texts, numbers, is_decoy = table.texts, table.numbers, table.label == DECOY
     ids, lists = beside(
         lambda: _ids(table), lambda: read_proteins(texts.pop("proteins")), request.threads
@@ -69,7 +78,7 @@ def read_pin(source: Source, request: Request) -> TableDocument:
     measured = numbers["mass"] if are_masses(numbers["mass"]) else np.full(len(charge), np.nan)
     peptides, found = beside(
         lambda: read_peptides(
-            source.path, texts.pop("peptide"), calculated, measured, charge, layout.engine
+            path, texts.pop("peptide"), calculated, measured, charge, layout.engine
         ),
         lambda: _spectra(table, ids, "file" in layout.roles),
         request.threads,
@@ -101,7 +110,7 @@ def read_pin(source: Source, request: Request) -> TableDocument:
     psms = Psms(
         runs=[
             Run(
-                source.path,
+                path,
                 str(number + 1),
                 layout.engine,
                 main_score=main[0] if main else None,
@@ -131,20 +140,19 @@ def read_pin(source: Source, request: Request) -> TableDocument:
     )
     if not (spectra.has_precursors or np.isfinite(numbers["rt"]).any()):
         doubt_shared_scans(psms, rows, numbers["rank"][rows])
-    psms.check_masses(source.path, peptides.masses.neutral(calculated, charge)[rows])
+    psms.check_masses(path, peptides.masses.neutral(calculated, charge)[rows])
     if peptides.masses.warning:
-        psms.remarks.warn(f"{source.path}: {peptides.masses.warning}")
-    return TableDocument(source, "pin", psms)
+        psms.remarks.warn(f"{path}: {peptides.masses.warning}")
+    return psms, rows
 
 
-def _read_table(source: Source, layout: Layout, request: Request, remarks: Notes) -> _Table:
+def _read_table(blocks: Iterable[Cells], layout: Layout, request: Request) -> _Table:
     has_name = preferred_score(layout.features, layout.engine) is not None
     wanted = {
         name: place
         for name, place in layout.features.items()
         if not has_name or request.column(name) or scores.is_logarithm(name)
     }
-    blocks = read_rows(source, layout.header, layout.ragged, request.progress, remarks)
     parts = as_they_come(lambda rows: _block(rows, layout, wanted), blocks, request.threads)
     table: _Table = joined(list(parts))
     return table
@@ -173,9 +181,9 @@ def _spectra(table: _Table, ids: Ids, has_files: bool) -> tuple[list[str], Ints,
     return names, run, spectra, *_by_spectrum(spectra.key, run)
 
 
-def _block(rows: Rows, layout: Layout, wanted: dict[str, int]) -> _Table:
-    roles, count = layout.roles, len(rows.line)
-    label = _labels(rows, roles["label"])
+def _block(rows: Cells, layout: Layout, wanted: dict[str, int]) -> _Table:
+    roles, count = layout.roles, len(rows)
+    label = labels_of(rows, roles["label"])
     texts = {
         role: rows.cells(roles[role], roles[role] == layout.ragged).compact()
         if role in roles
@@ -198,7 +206,7 @@ def _block(rows: Rows, layout: Layout, wanted: dict[str, int]) -> _Table:
     return _Table(label, texts, numbers, {name: rows.numbers(at) for name, at in wanted.items()})
 
 
-def _labels(rows: Rows, place: int) -> Ints:
+def labels_of(rows: Cells, place: int) -> Ints:
     texts, codes = rows.cells(place).distinct()
     label = np.array([_LABELS.get(text.lower(), UNLABELLED) for text in texts], np.int8)[codes]
     if (label == UNLABELLED).any():
