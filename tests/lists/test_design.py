@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 
 from psmconfidence.formats.design import read_design
+from psmconfidence.notes import Notes
 from psmconfidence.tools import proteins_first
 from support.running import run
 from support.several_engines import as_pin, searched
@@ -77,10 +78,35 @@ def test_a_weak_sample_still_stands_out(tmp_path, pins):
     [SDRF, ONE_TABLE, TWO_TABLES, TWO_TABLES.replace("\n\n", "\n"), TWO_TABLES.replace("\t", ";")],
 )
 def test_every_form_says_the_same(tmp_path, text):
-    assays = read_design(str(written(tmp_path, "design.tsv", text)))
+    assays = read_design(str(written(tmp_path, "design.tsv", text)), Notes())
     assert [(one.sample, one.condition) for one in assays] == [
         (name[0].upper(), f"state {name[0]}") for name in SIZES
     ]
+
+
+def test_a_spreadsheets_spellings_do_not_split_a_sample(tmp_path):
+    text = "Spectra_Filepath;Sample\na;1\nb;1.0\nc;Leber ä\nd;Leber\xa0ä\ne;1.10\n"
+    (path := tmp_path / "design.csv").write_bytes(text.encode("cp1252"))
+    assays = read_design(str(path), notes := Notes())
+    assert [one.sample for one in assays] == ["1", "1", "Leber ä", "Leber ä", "1.10"]
+    assert "is not UTF-8" in notes.warnings[0]
+
+
+def test_the_decoy_half_of_a_separate_search_is_no_sample(tmp_path):
+    header, *lines = run_pin(PROTEINS, "a").splitlines(keepends=True)
+    decoys = [
+        line.replace("\t1\t", "\t-1\t", 1).replace("\tP0", "\tDECOY_P0")
+        for line in run_pin(proteome(seed=1), "a", 1, 0, 300).splitlines(keepends=True)[1:]
+    ]
+    halves = [[line for line in lines if "DECOY" not in line], decoys]
+    target, decoy = (
+        written(tmp_path, f"{n}.pin", header + "".join(h)) for n, h in enumerate(halves)
+    )
+    design = written(tmp_path, "design.csv", "Spectra_Filepath,Sample\na.raw,liver\n")
+    counts = tmp_path / "counts.tsv"
+    done = run("-in", target, "-in_decoy", decoy, "-in_design", design, "-out_counts", counts)
+    assert done.code == 0 and "design.csv" not in done.stderr, done.stderr
+    assert list(rows_of(counts)[0])[5:] == ["liver"]
 
 
 def test_runs_and_files_without_a_partner_are_named(tmp_path, pins):

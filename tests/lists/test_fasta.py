@@ -2,7 +2,12 @@
 
 import pytest
 
-from psmconfidence.formats.fasta_headers import gene_of, is_contaminant, readable_description
+from psmconfidence.formats.fasta_headers import (
+    gene_of,
+    is_contaminant,
+    plain_text,
+    readable_description,
+)
 from psmconfidence.tools import proteins_first
 from support.running import run, tree
 from support.studies import fasta, proteome, rows_of, run_pin, written
@@ -90,6 +95,10 @@ def test_positions_reach_mztab_and_mzidentml(tmp_path, options):
     assert done.stderr.count("db.fasta: lacks 1 of") == 1, done.stderr
     lines = [line.split("\t") for line in mztab.read_text().splitlines() if line[:2] == "PS"]
     psms = [dict(zip(lines[0], line, strict=True)) for line in lines[1:]]
+    groups = [line.split("\t") for line in mztab.read_text().splitlines() if line[:2] == "PR"]
+    coverage = {line[1]: line[groups[0].index("protein_coverage")] for line in groups}
+    assert coverage["P00000"] == "null"
+    assert 0.2 <= float(coverage["P00001"]) <= 0.55
     expected = set()
     for psm in psms:
         if psm["accession"] in PROTEINS and psm["accession"] != "P00000":
@@ -126,6 +135,10 @@ def test_headers(header, gene, description):
     accession, _, text = header.partition(" ")
     assert gene_of(accession, text) == gene
     assert readable_description(text) == (description or text)
+
+
+def test_a_stray_byte_spoils_nothing_else():
+    assert plain_text("Größe\xa0 5 \udcb5m\0") == "Größe 5 µm"
 
 
 def test_contaminants_are_known_by_their_markers():

@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass
 
 from psmconfidence.errors import InputCorruptError, InputEmptyError
+from psmconfidence.formats.source import Source
 from psmconfidence.formats.tables.delimited import TableFile
+from psmconfidence.notes import Notes
 
 _SDRF_FILE, _OPENMS_FILE = "comment[datafile]", "spectrafilepath"
 _SAMPLE, _FRACTION_GROUP = "sample", "fractiongroup"
@@ -23,8 +25,15 @@ class Assay:
     line: int
 
 
-def read_design(path: str) -> list[Assay]:
+def read_design(path: str, notes: Notes) -> list[Assay]:
     rows = list(TableFile(path).rows())
+    try:
+        b"".join(Source.open(path).chunks()).decode()
+    except UnicodeDecodeError:
+        notes.warn(
+            f"{path}: is not UTF-8, and was read as Windows-1252. If the names of the samples look"
+            " wrong, save it as UTF-8."
+        )
     starts = [n for n, row in enumerate(rows) if {_SDRF_FILE, _OPENMS_FILE} & set(_names(row))]
     if not starts:
         raise InputCorruptError(
@@ -60,13 +69,21 @@ def _cells(path: str, header: list[str], row: _Row, *required: str) -> dict[str,
             f"{path}, line {line}: has {len(cells)} cells, but the header names {len(header)}"
             " columns"
         )
-    named = dict(zip(header, cells, strict=False))
+    named = {
+        name: cell if name in (_SDRF_FILE, _OPENMS_FILE) else _plain(cell)
+        for name, cell in zip(header, cells, strict=False)
+    }
     for title, name in zip(required, _names((line, list(required))), strict=True):
         if header.count(name) != 1:
             raise InputCorruptError(f"{path}: the design needs one column '{title}'")
         if not named.get(name):
             raise InputCorruptError(f"{path}, line {line}: the column '{title}' is empty")
     return named
+
+
+def _plain(cell: str) -> str:
+    """Neither a no-break space nor 1.0 for 1 may make two samples of one."""
+    return re.sub(r"^(\d+)\.0+$", r"\1", " ".join(cell.split()))
 
 
 def _sdrf(path: str, header: list[str], rows: list[_Row]) -> list[Assay]:

@@ -2,9 +2,12 @@
 
 import re
 
+from psmconfidence.formats.source import readable
+
 _DATABASES = frozenset(
     ("sp", "tr", "gi", "ref", "gb", "emb", "dbj", "pdb", "lcl", "gnl", "generic")
 )
+_STRAY = re.compile("[\udc80-\udcff]")
 _VERSION = re.compile(r"\.\d+$")
 _GENES = tuple(
     map(
@@ -30,6 +33,12 @@ def short_names(accession: str) -> list[str]:
     fields = _CONTAMINANT.sub("", accession).split("|")[:4]
     names = [name for name in fields if name and name.rpartition("_")[2] not in _DATABASES]
     return list(dict.fromkeys(names + [_VERSION.sub("", name) for name in names]))
+
+
+def plain_text(description: str) -> str:
+    """With single blanks, and with any stray bytes read as Windows-1252."""
+    text = _STRAY.sub(lambda byte: readable(byte[0].encode(errors="surrogateescape")), description)
+    return " ".join(text.replace("\0", " ").split())
 
 
 def gene_of(accession: str, description: str) -> str | None:

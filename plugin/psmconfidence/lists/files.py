@@ -169,7 +169,8 @@ def write_hits(
             " estimate an FDR from the output."
         )
     if files.outputs or files.mztab:
-        files.study.with_entries(results.best, (document.psms for document in documents), notes)
+        own = [document.psms for document in documents]
+        results = replace(results, best=files.study.with_entries(results.best, own, notes))
     write_documents(documents, files.outputs, annotation, outputs, progress, notes.warn)
     if files.tsv:
         report = part_of(progress, f"writing {files.tsv}", *_SHARE_OF_HITS)

@@ -98,7 +98,8 @@ def _protein_columns(table: Mapping[str, list[Any]], runs: list[Run], software: 
             names[len(first) + 1 :].replace(";", ",")
             for first, names in zip(table["protein"], table["members"], strict=True)
         ],
-        **dict.fromkeys(("modifications", "protein_coverage"), repeat(None)),
+        "modifications": repeat(None),
+        "protein_coverage": [round(percent / 100, 4) for percent in table["coverage"]],
         "opt_global_cv_PRIDE:0000303_decoy_hit": table["is_decoy"],
         "opt_global_passes": table["passes"],
     }

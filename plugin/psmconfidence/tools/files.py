@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _OVERVIEWS = ("out_xlsx", "out_counts", "out_report")
 _SHOWN_IN = {
-    "in_fasta": (*_OVERVIEWS, "out_proteins", "out_peptides", "out_mztab", "out"),
+    "in_fasta": (*_OVERVIEWS, "out_proteins", "out_peptides", "out_mztab"),
     "in_design": (*_OVERVIEWS, "out_summary", "out_multiqc"),
 }
 
@@ -44,10 +44,16 @@ def removal_lines(options: Options, summary: dict[str, Any] | None = None) -> li
 
 def idle_inputs(options: Options) -> Iterator[str]:
     """A warning for each that none of this call's outputs shows."""
+    from psmconfidence.formats.registry import format_by_name
+
+    inputs, folder = options["in"], options["out_dir"]
+    pairs = zip(inputs, _in_folder(inputs, folder) if folder else options["out"], strict=False)
+    converts = any(format_by_name(new) not in (None, format_by_name(old)) for old, new in pairs)
     for name, outputs in _SHOWN_IN.items():
-        if options[name] and not any(options[output] for output in outputs):
+        is_shown = any(options[out] for out in outputs) or (converts and name == "in_fasta")
+        if options[name] and not is_shown:
             named = ", ".join(f"-{output}" for output in outputs)
-            yield f"-{name} has no effect without one of {named}."
+            yield f"-{name} has no effect on these outputs. It shows in {named}."
 
 
 def files_from(tool: Tool, options: Options) -> Files:

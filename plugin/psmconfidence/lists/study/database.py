@@ -13,7 +13,6 @@ import numpy as np
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.formats import fasta_headers as headers
 from psmconfidence.formats.fasta import Protein, read_fasta
-from psmconfidence.formats.source import readable
 from psmconfidence.lists.results import BestHits
 from psmconfidence.notes import Notes
 from psmconfidence.table.arrays import Bools, Ints, distinct, offsets_of
@@ -61,7 +60,7 @@ class Database:
         is_found = np.array([name in found for name in names], bool)
         holds_one = np.bincount(protein[fits], minlength=len(names)) > 0
         for faulty, what, effect in (
-            (~is_found, "lacks", "They get no length, coverage or positions"),
+            (~is_found, "lacks", "They get no length, coverage or positions."),
             (is_found & ~holds_one, "has other sequences for", "Is it another release?"),
         ):
             if len(rows := np.flatnonzero(wanted & faulty)):
@@ -98,7 +97,7 @@ class Database:
         return [protein for protein in candidates if not looks_marked(protein.accession)]
 
     def _described(self, protein: Protein) -> Entry:
-        text = readable(protein.description.encode(errors="surrogateescape"))
+        text = headers.plain_text(protein.description)
         return Entry(
             headers.readable_description(text),
             protein.sequence,

@@ -21,7 +21,8 @@ _MOST_NAMED = 5
 
 class Design:
     def __init__(self, path: str) -> None:
-        self._path, self._assays = path, read_design(path)
+        self._path, self._remarks = path, Notes()
+        self._assays = read_design(path, self._remarks)
         self._by_name: dict[str, list[Assay]] = defaultdict(list)
         for assay in self._assays:
             for name in _spellings(assay.file):
@@ -35,7 +36,7 @@ class Design:
         known = {code: assays for code, assays in zip(codes, own, strict=True) if assays}
         found = [assays or known.get(code, []) for code, assays in zip(codes, own, strict=True)]
         names = _names(runs, acquisition)
-        self._tell(found, names, notes)
+        self._tell(found, names, notes.add(self._remarks))
         samples = [_joined(assay.sample for assay in assays) for assays in found]
         taken = set(samples)
         samples = [
