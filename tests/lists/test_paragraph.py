@@ -7,6 +7,7 @@ from psmconfidence import __version__
 from psmconfidence.lists.paragraph.estimates import MODELS
 from psmconfidence.methods.registry import FEATURE_METHODS
 from psmconfidence.tools import proteins_first
+from support import precursors
 from support.manual import ROOT
 from support.running import annotate
 from support.searches import idxml, save, simulate
@@ -46,6 +47,15 @@ def test_it_follows_the_options(tmp_path, decoys, options, said, unsaid):
     text = annotate(search, tmp_path, *options).summary["methods_text"]
     assert said in text
     assert unsaid not in text
+
+
+def test_a_learnt_model_is_described_by_both_tools(tmp_path):
+    search = precursors.write(tmp_path, precursors.simulate())
+    done = annotate(search, tmp_path, "-method", "rescore")
+    features = len(done.summary["fits"][0]["parameters"]["features"])
+    assert f"rescoring model of {features} features (" in done.summary["methods_text"]
+    joined = annotate(done.outputs, tmp_path, name="joined", tool=proteins_first.TOOL)
+    assert "beforehand with a rescoring model" in joined.summary["methods_text"]
 
 
 def test_a_doubtful_run_says_so(tmp_path):

@@ -13,11 +13,12 @@ def paragraph_of(analysis: Analysis, summary: Mapping[str, Any]) -> str:
     for fit in analysis.fits:
         found, search = fit.estimates, fit.search
         sentences += [
-            ranking_sentence(found.method, search.score_type.name, found.parameters),
+            ranking_sentence(found, search.score_type.name),
             rate_sentence(found.basis, found.method, search.separate, settings),
         ]
     if len(analysis.fits) > 1:
         sentences.append("Each type of score was modelled by itself.")
     if analysis.groups:
         sentences += group_sentences(settings)
-    return methods_text("PSMConfidence", summary, analysis.results.best, settings, sentences)
+    chose = any(f.search.has_rivals and f.estimates.method == "rescore" for f in analysis.fits)
+    return methods_text("PSMConfidence", summary, analysis.results.best, settings, sentences, chose)

@@ -1,11 +1,8 @@
 """The sentences on how the PSMs were ranked, and on what counted the false ones."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from psmconfidence.lists.paragraph import papers
 from psmconfidence.lists.paragraph.words import counted, listed
-from psmconfidence.methods.interface import Basis
+from psmconfidence.methods.interface import Basis, Estimates
 from psmconfidence.settings import GroupSettings, Settings
 
 # The methods that rank by a score of their own.
@@ -28,16 +25,18 @@ _GROUPS = {
 }
 
 
-def ranking_sentence(method: str, score: str, parameters: Mapping[str, Any]) -> str:
-    """`method` is the one that ran, and `parameters` are those of its summary."""
+def ranking_sentence(found: Estimates, score: str) -> str:
+    """Of the method that ran, which after a fallback is not the one asked for."""
+    method, parameters = found.method, found.parameters
     if method not in MODELS:
-        return f"Peptide-spectrum matches (PSMs) were ranked by the score '{score}'."
+        more = ", weighed with traits such as charge and length" * found.weighs_charge_and_length
+        return f"Peptide-spectrum matches (PSMs) were ranked by the score '{score}'{more}."
     features = parameters.get("features")
     sources = [row["name"] for row in parameters.get("sources", ()) if row["used"]]
     return (
         f"Peptide-spectrum matches (PSMs) were ranked by {MODELS[method]}"
         + (f" of {counted(len(features), 'feature')}" if features else "")
-        + (f" ({listed(name.replace('_', ' ') for name in sources)})" if sources else "")
+        + (f" ({listed(sources)})" if sources else "")
         + f", starting from the score '{score}'"
         + ("; the model had been learnt beforehand" if parameters.get("model_was_read") else "")
         + (f", with {folds}-fold cross-validation" if (folds := parameters.get("folds")) else "")

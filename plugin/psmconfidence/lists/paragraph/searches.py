@@ -20,6 +20,7 @@ _RULES = {
     " and agreement between engines was not counted",
     ONE_SEARCH: "each spectrum was counted once",
 }
+_BY_THE_MODEL = "the rescoring model chose one peptide for each spectrum among their best hits"
 
 
 def search_sentences(runs: Sequence[Run]) -> list[str]:
@@ -34,10 +35,11 @@ def search_sentences(runs: Sequence[Run]) -> list[str]:
     ]
 
 
-def combination_sentences(tally: Tally | None) -> list[str]:
+def combination_sentences(tally: Tally | None, model_chose: bool) -> list[str]:
     if not tally:
         return []
-    return [f"Where several searches held the same spectra, {_RULES[tally.rule]}."]
+    rule = _BY_THE_MODEL if model_chose else _RULES[tally.rule]
+    return [f"Where several searches held the same spectra, {rule}."]
 
 
 def _search(run: Run) -> str:

@@ -26,8 +26,9 @@ def methods_text(
     best: BestHits,
     settings: Settings,
     estimation: Sequence[str],
+    model_chose: bool = False,
 ) -> str:
-    """`estimation` are the tool's sentences on the PSMs."""
+    """`estimation` are the tool's sentences on the PSMs. `model_chose` among the engines' hits."""
     counts = summary["counts"]
     passed = counted(counts["accepted_psms"], "PSM")
     if (peptides := counts["accepted_peptides"]) is not None:
@@ -36,7 +37,7 @@ def methods_text(
         *search_sentences(best.psms.runs[: len(summary["runs"])]),
         f"The best hit of each spectrum was evaluated with {tool} (psmconfidence"
         f" {summary['version']}).",
-        *combination_sentences(best.tally),
+        *combination_sentences(best.tally, model_chose),
         *dict.fromkeys(estimation),
         f"At an FDR of {percent(summary['psm_fdr'])}"
         + ", estimated for each level by itself" * (peptides is not None)
