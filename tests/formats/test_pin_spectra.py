@@ -83,6 +83,11 @@ SHAPES = {
     "titles": (1, "Cmpd 3, +MS2", {"ScanNr": "Cmpd {scan}, +MS2"}),
     "some words": (1, "s=3", {"ScanNr": lambda r: "s=" * (r["scan"] < 9) + str(r["scan"])}),
     "only counters": (1, "scan=0", {"ScanNr": "{row}", "ExpMass": "{mass}"}),
+    "own masses": (
+        1,
+        "scan=3",
+        {"ScanNr": "{scan}", "ExpMass": lambda r: r["mass"] + r["rank"] * 0.98},
+    ),
     "mass counted": (1, "scan=3", {"ScanNr": "{scan}", "ExpMass": "{row}"}),
     "fractions by mass": (2, "scan=3", {"ScanNr": "{scan}", "ExpMass": "{mass}"}),
     "fractions by time": (2, "scan=3", {"ScanNr": "{scan}", "rt": "{spectrum}"}),
@@ -105,6 +110,12 @@ def test_each_spectrum_counts_once(shape, tmp_path):
     # Two fractions may by chance have precursors of one m/z at one scan.
     assert set(found) <= set(expected) and len(found) >= len(expected) - (shape.endswith("by mass"))
     assert done.rows[0]["spectrum"] == first
+
+
+@pytest.mark.parametrize("hits", [1, 2])
+def test_counted_rows_are_doubted_if_they_look_like_hits_of_one_spectrum(hits, tmp_path):
+    done = scored(tmp_path, written(rows_of(hits=hits), ScanNr="{row}"))
+    assert any("only counts the rows" in doubt for doubt in done.summary["doubts"]) == (hits > 1)
 
 
 def test_a_counter_is_no_precursor(tmp_path):

@@ -15,7 +15,6 @@ SAME_SECONDS, SAME_MZ = 0.5, 0.02
 _SAME_EXACT_MZ = 0.002  # one writer's, at one charge
 # One measured m/z is printed alike each time. Values this close but unequal are the peptides' own.
 _PRINTED_ALIKE, _MANY_NEAR_MISSES = 1.5e-4, 0.1
-_MOSTLY = 0.5  # a feature finder, as pins often follow, does give a scan some precursors that close
 _ISOTOPES = (1.003355, 1.008665)  # writers step by carbon-13 or by a neutron
 _ISOTOPE_MZ, _MOST_ISOTOPES, _HIGHEST_CHARGE = 0.003, 3, 9
 
@@ -38,9 +37,8 @@ def by_precursor(
 
     An entry that `leads` has a hit of rank 1. Another goes with the one that is nearest in m/z.
     """
-    for kind, limit in ((is_exact, _MOSTLY), (~is_exact, _MANY_NEAR_MISSES)):
-        if not _is_measured(scan[kind], mz[kind], charge[kind], limit):
-            mz = np.where(kind, np.nan, mz)
+    if not _is_measured(scan[~is_exact], mz[~is_exact], charge[~is_exact]):
+        mz = np.where(is_exact, mz, np.nan)
     unknown = np.bincount(scan, np.isnan(mz) & leads)[scan] > 0
     nearest = _nearest_leader(scan, mz, leads)
     place, charge = np.where(unknown | (nearest < 0), 0, mz[nearest]), charge[nearest]
@@ -48,21 +46,23 @@ def by_precursor(
     inside, gap, charge = ~starts_of_runs(scan[order])[1:], np.diff(place[order]), charge[order]
     tolerance = np.where(is_exact[order][1:] & (np.diff(charge) == 0), _SAME_EXACT_MZ, SAME_MZ)
     apart = np.flatnonzero(inside & (gap > tolerance))
-    isotopes = _are_isotopes(gap[apart], charge[apart], charge[apart + 1])
+    # In a pin, the wider tolerance also finds the peptides' own masses.
+    tolerance = np.where(is_exact[order][apart], SAME_MZ, _ISOTOPE_MZ)
+    isotopes = _are_isotopes(gap[apart], charge[apart], charge[apart + 1], tolerance)
     # Two true precursors seldom fit, so where most pairs do, the writer has corrected one.
     opens = np.append(True, ~inside)
-    opens[1 + (apart[~isotopes] if isotopes.sum() > _MOSTLY * len(apart) else apart)] = True
+    opens[1 + (apart[~isotopes] if 2 * isotopes.sum() > len(apart) else apart)] = True
     joined = np.empty(len(order), np.int64)
     joined[order] = np.cumsum(opens) - 1
     return joined, mz
 
 
-def _is_measured(scan: Ints, mz: Floats, charge: Ints, limit: float) -> bool:
+def _is_measured(scan: Ints, mz: Floats, charge: Ints) -> bool:
     order = np.lexsort((mz, charge, scan))
     alike = ~(starts_of_runs(scan[order]) | starts_of_runs(charge[order]))
     gaps = np.diff(mz[order])[alike[1:]]
     near = (gaps > _PRINTED_ALIKE) & (gaps <= SAME_MZ)
-    return bool(near.sum() <= max(limit * len(gaps), 2))
+    return bool(near.sum() <= max(_MANY_NEAR_MISSES * len(gaps), 2))
 
 
 def _nearest_leader(scan: Ints, mz: Floats, leads: Bools) -> Ints:
@@ -78,12 +78,12 @@ def _nearest_leader(scan: Ints, mz: Floats, leads: Bools) -> Ints:
     return nearest
 
 
-def _are_isotopes(gap: Floats, lower_charge: Ints, upper_charge: Ints) -> Bools:
+def _are_isotopes(gap: Floats, lower_charge: Ints, upper_charge: Ints, tolerance: Floats) -> Bools:
     """Whether moving each of two m/z values by a few isotopes at its own charge closes the gap."""
     found, steps = np.zeros(len(gap), bool), range(-_MOST_ISOTOPES, _MOST_ISOTOPES + 1)
     fitting = np.rint(1 / gap).clip(1, _HIGHEST_CHARGE)
     lower_charge, upper_charge = (np.where(z > 0, z, fitting) for z in (lower_charge, upper_charge))
     for lower, upper, spacing in product(steps, steps, _ISOTOPES):
         moved = spacing * (lower / lower_charge - upper / upper_charge)
-        found |= np.abs(gap - moved) <= _ISOTOPE_MZ
+        found |= np.abs(gap - moved) <= tolerance
     return found

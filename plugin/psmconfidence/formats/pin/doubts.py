@@ -14,6 +14,8 @@ _SAME_SIZE = 1.05  # leaves room for modifications that the pin does not spell
 _MOSTLY_HALVES = 0.8
 # Of the scans with several rows, and of all scans.
 _MANY_UNEXPLAINED, _TOLERATED = 0.25, 0.02
+_ISOTOPES = 3.1  # Da
+_FEWEST_RIVALS, _NEARLY_ALL = 10, 0.9
 
 
 def doubt_shared_scans(psms: Psms, file_row: Ints, rank: Floats) -> None:
@@ -44,6 +46,22 @@ def doubt_shared_scans(psms: Psms, file_row: Ints, rank: Floats) -> None:
             " differ in mass, and no run, measured mass, time or rank tells whether these are one"
             " spectrum or come from merged runs. They compete as one. If runs were merged, add a"
             " FileName column or give each run as a file of its own."
+        )
+
+
+def doubt_counted_rows(psms: Psms, counter: Ints) -> None:
+    """For a pin in which every row seems a spectrum of its own."""
+    peptide = psms.peptide[np.argsort(counter)]
+    if len(peptide) <= _FEWEST_RIVALS:
+        return
+    step = np.diff(psms.peptidoforms.masses()[peptide])
+    rivals = (np.abs(step) < _ISOTOPES) & (np.diff(peptide) != 0)
+    is_sorted = max((step > -_ISOTOPES).mean(), (step < _ISOTOPES).mean()) > _NEARLY_ALL
+    if rivals.sum() > max(_MANY_UNEXPLAINED * len(step), _FEWEST_RIVALS) and not is_sorted:
+        psms.remarks.doubt(
+            f"{psms.files}: ScanNr only counts the rows, but {int(rivals.sum())} rows follow"
+            " another peptide of their mass, as the hits of one spectrum do. Each row counts as a"
+            " spectrum. Export the search with its scan numbers, or with one hit a spectrum."
         )
 
 

@@ -113,7 +113,8 @@ def read_ids(ids: Texts, scan_number: Floats, charge: Floats) -> Ids:
     run_length[rows] = _before_native_ids(numbers.texts[rows])
     native_length[rows], unread[rows] = ids.lengths[rows] - run_length[rows], False
 
-    chosen = _commonest_beginning(numbers, alike[unread[numbers.row[alike]]])
+    is_the_rule = 2 * holds[unread].sum() > unread.sum()  # else it stands there by chance
+    chosen = _commonest_beginning(numbers, alike[unread[numbers.row[alike]] & is_the_rule])
     run_length[numbers.row[chosen]] = numbers.before(chosen).lengths
     data, starts = numbers.texts.data, numbers.texts.starts
     native = Texts(data, starts + run_length, native_length)

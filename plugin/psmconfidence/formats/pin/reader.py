@@ -9,7 +9,7 @@ from psmconfidence.formats.document import Request, TableDocument
 from psmconfidence.formats.interface import read_only_format
 from psmconfidence.formats.pin import scores
 from psmconfidence.formats.pin.cells import Cells, header_of, read_rows
-from psmconfidence.formats.pin.doubts import doubt_shared_scans
+from psmconfidence.formats.pin.doubts import doubt_counted_rows, doubt_shared_scans
 from psmconfidence.formats.pin.ids import Ids, read_ids
 from psmconfidence.formats.pin.layout import Layout, is_pin, layout_of
 from psmconfidence.formats.pin.peptides import read_peptides
@@ -140,6 +140,8 @@ def psms_of(
     )
     if not (spectra.has_precursors or np.isfinite(numbers["rt"]).any()):
         doubt_shared_scans(psms, rows, numbers["rank"][rows])
+        if spectra.counter is not None and len(first) == len(rows):
+            doubt_counted_rows(psms, spectra.counter[rows])
     psms.check_masses(path, peptides.masses.neutral(calculated, charge)[rows])
     if peptides.masses.warning:
         psms.remarks.warn(f"{path}: {peptides.masses.warning}")

@@ -32,6 +32,7 @@ class Names:
     text: Texts
     key: Keys  # equal for the rows of one spectrum of a run
     has_precursors: bool  # measured masses are part of the key
+    counter: Ints | None  # each row's place, where nothing but a count names the spectra
 
     def references(self, rows: Ints) -> Texts:
         scan = self.scan[rows]
@@ -62,8 +63,13 @@ def name_spectra(texts: Texts, ids: Ids, numbers: dict[str, Floats]) -> Names:
     # Native ids keep apart what shares a scan number, such as the functions of a Waters run.
     key = combine(key, ids.native.keys())
     is_opaque = np.isnan(ids.scan).all() and not ids.native.lengths.any()
-    if is_opaque and (_counts_rows(stated) or np.isnan(stated).all()) and not _repeat(key):
-        leader = _leaders(numbers)
+    is_counted = _counts_rows(stated) or np.isnan(stated).all()
+    counter = None
+    if is_opaque and is_counted and not _repeat(key):
+        # A counter keeps the engine's order, also if the rows were sorted since.
+        order, leader = np.argsort(stated, kind="stable"), np.empty(len(key), np.int64)
+        leader[order] = order[_leaders({name: column[order] for name, column in numbers.items()})]
+        counter = np.argsort(order)
         scan, texts, key = scan[leader], texts[leader], key[leader]
     mass, time = (np.nan_to_num(numbers[name]).view(np.uint64) for name in ("mass", "rt"))
     are_numbers = are_masses(numbers["mass"])
@@ -72,7 +78,7 @@ def name_spectra(texts: Texts, ids: Ids, numbers: dict[str, Floats]) -> Names:
     if not are_peptides and (are_numbers or _repeat(mass)):
         key = combine(key, mass)
     is_measured = bool(are_numbers and not are_peptides and mass.any())
-    return Names(scan, texts, combine(key, time), is_measured)
+    return Names(scan, texts, combine(key, time), is_measured, counter)
 
 
 def _scans_and_texts(texts: Texts, ids: Ids, stated: Floats) -> tuple[Floats, Texts]:
