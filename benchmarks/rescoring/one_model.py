@@ -109,8 +109,8 @@ def small_subsets(path: Path, folder: Path, count: int) -> list[list[str]]:
 
 def main() -> None:
     parser = reference.parser(__doc__)
-    parser.add_argument("--deals", type=int, default=3)
-    parser.add_argument("--subsets", type=int, default=46)
+    parser.add_argument("--deals", type=int, default=2)
+    parser.add_argument("--subsets", type=int, default=23)
     options = parser.parse_args()
     data = reference.require(options.data, YEAST, RAT)
     warnings.simplefilter("ignore")
