@@ -18,7 +18,7 @@ from psmconfidence.methods.rescoring.task import Prepared
 from psmconfidence.table.arrays import Floats
 
 LEAST_GAIN = 3.0
-_FULL_GAIN = 20.0  # from which on a model is trusted in full
+_FULL_GAIN = 25.0  # from which on a model is trusted in full
 _OF_THE_HITS = "values of the hits"
 
 
