@@ -45,10 +45,7 @@ def of_file(frame, tmp_path_factory):
 
 def assert_same(result, of_file, frame):
     assert list(result.table["psm_id"]) == list(frame["SpecId"])
-    ours, theirs = (
-        pd.DataFrame(found.table).drop(columns="file").set_index("psm_id").sort_index()
-        for found in (result, of_file)
-    )
+    ours, theirs = (pd.DataFrame(found.table).drop(columns="file") for found in (result, of_file))
     assert ours.equals(theirs) and result.passes.sum() > 100
     for name in ("peptides", "proteins"):
         assert pd.DataFrame(getattr(result, name)).equals(pd.DataFrame(getattr(of_file, name)))
@@ -82,6 +79,14 @@ SPELLINGS = {
 def test_a_table_equals_its_pin(spelling, frame, of_file):
     respell, columns = SPELLINGS[spelling]
     assert_same(annotate_table(respell(frame), columns=columns), of_file, frame)
+
+
+def test_several_pins_come_back_in_their_order(frame, tmp_path):
+    halves = [frame[frame["ScanNr"] % 2 == odd].assign(FileName=f"run{odd}") for odd in (1, 0)]
+    for name, half in zip("ba", halves, strict=True):
+        half.to_csv(tmp_path / f"{name}.pin", sep="\t", index=False)
+    result = annotate_files([tmp_path / "b.pin", tmp_path / "a.pin"])
+    assert list(result.table["psm_id"]) == list(pd.concat(halves)["SpecId"])
 
 
 def test_features_are_those_of_the_pin(frame, tmp_path):

@@ -18,6 +18,7 @@ from psmconfidence.report.protein_list import add_protein_list
 from psmconfidence.report.protein_plane import protein_plane
 from psmconfidence.settings import Settings
 from psmconfidence.tools import proteins_first, psm_confidence
+from support.manual import blocks, type_in
 from support.running import annotate, run
 from support.searches import idxml, idxml_of_runs, idxml_run, save, simulate
 
@@ -128,6 +129,13 @@ def test_the_page_opens_with_the_result_and_shows_no_rate_as_zero(tool, example,
     assert proteins["strategies"]["Pep"]["decoy_psms"] == 0
     for text in (page.text_content(), done.stdout):
         assert not re.search(r"\b0\.00%|\bPep\b", text)
+
+
+def test_the_manuals_first_report_names_albumin_and_has_no_warning(tmp_path):
+    said = type_in(["exec 2>&1\n", blocks("docs/report.md")[0]], tmp_path)
+    assert "Warning" not in said and " 0 peptides" not in said
+    assert said.splitlines()[-2].startswith("-method rescore") and said.endswith("Verdict: ok\n")
+    assert "Serum albumin" in (tmp_path / "bsa.html").read_text()
 
 
 @pytest.mark.parametrize(("method", "folded"), [("decoy", 1), ("curve", 0)])

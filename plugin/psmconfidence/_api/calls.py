@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from psmconfidence._api.options import Options, checked_options
-from psmconfidence._api.result import Result, result_of
+from psmconfidence._api.result import Result, input_order, result_of
 from psmconfidence._api.score_arrays import SCORE_NAME, psms_of
 from psmconfidence._api.wording import reworded_errors
 from psmconfidence.confidence import job
@@ -146,7 +146,7 @@ def annotate_files(
             raise MissingParameterError("inputs names no file")
         check_paths(TOOL, checked, "")
         analysis, summary = run_job(checked, lambda step, share: None, details=True)
-    return result_of(summary, analysis.results, np.arange(analysis.results.count))
+    return result_of(summary, analysis.results, input_order(analysis.results))
 
 
 def annotate_table(
@@ -170,12 +170,10 @@ def annotate_table(
     """
     from psmconfidence.formats.pin import frames  # loads pyarrow
 
-    frame, table_rows = frames.frame_of(table, {} if columns is None else columns), []
+    frame = frames.frame_of(table, {} if columns is None else columns)
 
     def read(paths: Sequence[str], request: Request, progress: Progress) -> list[Document]:
-        document, rows = frames.read_frame(frame, request)
-        table_rows.append(rows)
-        return [document]
+        return [frames.read_frame(frame, request)]
 
     with reworded_errors():
         checked = checked_options(
@@ -193,7 +191,7 @@ def annotate_table(
         analysis, summary = job.run_job(
             files, settings_from(checked), TOOL.record(checked), lambda step, share: None, read
         )
-    return result_of(summary, analysis.results, np.argsort(table_rows[0]))
+    return result_of(summary, analysis.results, input_order(analysis.results))
 
 
 def annotate_identifications(

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psmconfidence._api.wording import in_python_terms
+from psmconfidence.formats.pin.reader import PIN_ROW
 from psmconfidence.formats.summary import as_json
 from psmconfidence.formats.tables.kinds import as_array
 from psmconfidence.lists.results import Results
@@ -57,6 +58,16 @@ class Result:
     def passes(self) -> NDArray[np.bool_]:
         """The target PSMs that are their spectrum's best hit and pass psm_fdr."""
         return self.table["passes"]
+
+
+def input_order(results: Results) -> Ints:
+    """The hits as they stand in their files."""
+    psms, count = results.psms, results.count
+    if PIN_ROW not in psms.details:
+        return np.arange(count)
+    numbers = {path: at for at, path in enumerate(dict.fromkeys(run.file for run in psms.runs))}
+    file = np.array([numbers[run.file] for run in psms.runs])[psms.run[:count]]
+    return np.lexsort((np.nan_to_num(psms.details[PIN_ROW][:count]), file))
 
 
 def _arrays(

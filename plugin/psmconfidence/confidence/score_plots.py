@@ -215,7 +215,7 @@ def overview(figure: Figure, score: Floats, is_decoy: Bools, q_value: Floats, fd
         _cut_at(scores, score[known & ~is_decoy & (q_value <= fdr)], fdr)
         scores.set_xlabel("Ranking score")
         scores.legend()
-    _accepted_lines(counts, [("Accepted", BLUE, q_value[~is_decoy])], fdr)
+    _accepted_lines(counts, [("PSMs", BLUE, q_value[~is_decoy])], fdr)
 
 
 def _accepted_lines(axes: Axes, lines: list[tuple[str, str, Floats]], fdr: float) -> None:

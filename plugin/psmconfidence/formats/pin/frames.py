@@ -17,7 +17,7 @@ from psmconfidence.formats.pin.layout import is_result, layout_of, role_of
 from psmconfidence.formats.pin.reader import labels_of, psms_of
 from psmconfidence.formats.source import Source
 from psmconfidence.notes import Notes
-from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.arrays import Floats
 from psmconfidence.table.psms import DECOY
 from psmconfidence.table.scores import plain_name
 from psmconfidence.table.texts import Texts
@@ -177,7 +177,6 @@ def _decoys(frame: Frame, place: int) -> np.ndarray:
     return flags == 1
 
 
-def read_frame(frame: Frame, request: Request) -> tuple[TableDocument, Ints]:
-    """The document, and the row of the table that each of its hits is from."""
-    psms, rows = psms_of(NAME, layout_of(frame.header, NAME), [frame], request, Notes())
-    return TableDocument(Source(NAME, "utf-8", 0, 0), "pin", psms), rows
+def read_frame(frame: Frame, request: Request) -> TableDocument:
+    psms = psms_of(NAME, layout_of(frame.header, NAME), [frame], request, Notes())
+    return TableDocument(Source(NAME, "utf-8", 0, 0), "pin", psms)

@@ -42,6 +42,7 @@ from psmconfidence.table.scores import preferred_score
 from psmconfidence.table.texts import Texts, combine
 from psmconfidence.threads import as_they_come, beside
 
+PIN_ROW = "pin_row"  # a detail, since the hits are put in the order of their runs and spectra
 _LABELS = dict.fromkeys(("1", "+1", "1.0", "true", "target"), TARGET) | dict.fromkeys(
     ("-1", "-1.0", "0", "false", "decoy"), DECOY
 )
@@ -60,16 +61,15 @@ class _Table:
 def read_pin(source: Source, request: Request) -> TableDocument:
     layout, remarks = layout_of(header_of(source), source.path), Notes()
     blocks = read_rows(source, layout.header, layout.ragged, request.progress, remarks)
-    return TableDocument(source, "pin", psms_of(source.path, layout, blocks, request, remarks)[0])
+    return TableDocument(source, "pin", psms_of(source.path, layout, blocks, request, remarks))
 
 
 def psms_of(
     path: str, layout: Layout, blocks: Iterable[Cells], request: Request, remarks: Notes
-) -> tuple[Psms, Ints]:
-    """The hits, and the row of the pin that each is from."""
+) -> Psms:
     table = _read_table(blocks, layout, request)
     if not len(table.label):
-        return no_psms(path, layout.engine), np.arange(0)
+        return no_psms(path, layout.engine)
     texts, numbers, is_decoy = table.texts, table.numbers, table.label == DECOY
     ids, lists = beside(
         lambda: _ids(table), lambda: read_proteins(texts.pop("proteins")), request.threads
@@ -99,6 +99,7 @@ def psms_of(
         "rt": numbers["rt"],
         "before": peptides.before,
         "after": peptides.after,
+        PIN_ROW: np.arange(len(rows), dtype=np.float64),
     }
     if _ranks_hold(numbers["rank"][rows], spectrum, is_decoy[rows]):
         details["rank"] = numbers["rank"] + (numbers["rank"] == 0).any()
@@ -145,7 +146,7 @@ def psms_of(
     psms.check_masses(path, peptides.masses.neutral(calculated, charge)[rows])
     if peptides.masses.warning:
         psms.remarks.warn(f"{path}: {peptides.masses.warning}")
-    return psms, rows
+    return psms
 
 
 def _read_table(blocks: Iterable[Cells], layout: Layout, request: Request) -> _Table:
