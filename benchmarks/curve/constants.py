@@ -2,7 +2,7 @@
 
     python -m benchmarks.curve.constants [--data FOLDER]
 
-The data are panel/ and panel_wide/, which docs/validation/data.md lists.
+The data are panel/, panel_wide/ and hard_panel/, which docs/validation/data.md lists.
 
 Draws other priors at random and judges the panel with each. Then leaves out one experiment at a
 time, picks the priors that do best on the rest, and judges the one left out.
@@ -16,9 +16,9 @@ import numpy as np
 from benchmarks.curve.data import folder, judge, panel, print_table
 from psmconfidence.methods.curve.evidence import priors
 
-DRAWS = 25
+DRAWS = 15
 # Searches of the same spectra.
-SHARED_SPECTRA = ("erwinia", "mix", "tof")
+SHARED_SPECTRA = ("erwinia", "mix", "tof", "ups", "iprg13")
 
 
 def perturbed(usual, random):

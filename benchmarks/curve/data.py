@@ -6,6 +6,7 @@ false matches, itself and a false target.
 
 import csv
 import gzip
+import hashlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,11 +14,11 @@ import numpy as np
 
 from benchmarks import reference
 from psmconfidence.errors import UnsuitableDataError
+from psmconfidence.methods.curve.elution import states_time
 from psmconfidence.methods.curve.fit import fit_curve
 from psmconfidence.methods.curve.interface import CurveData
 from psmconfidence.methods.curve.mass_error import states_mass_error
-from psmconfidence.methods.curve.step import curve_data
-from psmconfidence.methods.curve.traits import traits_of
+from psmconfidence.methods.curve.step import fit_hits
 from psmconfidence.notes import Notes
 from psmconfidence.search.hits import prepare
 from psmconfidence.search.scoring import score_groups
@@ -25,7 +26,7 @@ from psmconfidence.settings import Settings
 from psmconfidence.table.psms import TARGET, Psms, Run, distinct_links, number_proteins
 from psmconfidence.table.texts import Texts
 
-PANELS = ("panel", "panel_wide")
+PANELS = ("panel", "panel_wide", "hard_panel")
 RATES = (0.01, 0.05)
 
 
@@ -34,14 +35,14 @@ def folder(description):
 
 
 def sets(data):
-    """The rows of both sets.tsv, each with the `path` of its table."""
+    """The rows of each sets.tsv, each with the `path` of its table."""
     for panel in PANELS:
         with open(data / panel / "sets.tsv") as file:
             for info in csv.DictReader(file, delimiter="\t"):
                 yield {**info, "path": data / panel / f"{info['name']}.tsv.gz"}
 
 
-def read_table(info, column="score"):
+def read_table(info, column="score", rename=str):
     """All hits with their labels, or None if the table lacks the column."""
     with gzip.open(info["path"], "rt") as file:
         rows = [row for row in csv.DictReader(file, delimiter="\t") if row.get(column)]
@@ -51,12 +52,13 @@ def read_table(info, column="score"):
     order = np.argsort(spectrum, kind="stable")
     rows = [rows[number] for number in order]
     links = [(n, name) for n, row in enumerate(rows) for name in row["proteins"].split(";") if name]
-    accessions, protein = number_proteins([name for _, name in links])
+    accessions, protein = number_proteins([rename(name) for _, name in links])
     hit, protein = distinct_links(np.array([n for n, _ in links], int), protein, len(accessions))
     score, higher = info["score_type"], info["higher_score_better"] == "true"
     if column != "score":
         score, higher = "raw score", True
-    names = {score: column} | {name: name for name in rows[0] if states_mass_error(name)}
+    names = {name: name for name in rows[0] if states_mass_error(name) or states_time(name)}
+    names[score] = column
     return Psms(
         runs=[Run(Path(info["path"]).name, "1", info["engine"], score, higher)],
         spectrum_run=np.zeros(len(references), np.int32),
@@ -86,22 +88,24 @@ class Search:
     def take(self, rows):
         rows, data = np.sort(np.arange(len(self))[rows]), self.data
         kept = (data.scores[rows], data.kind, data.peptide[rows], data.protein[rows])
-        return Search(CurveData(*kept, data.traits[rows]), self.decoy[rows])
+        return Search(CurveData(*kept, data.traits[rows], data.is_learnt), self.decoy[rows])
 
     def changed(self, **fields):
         return Search(replace(self.data, **fields), self.decoy)
 
 
+def _masked(accession):
+    return "P" + hashlib.sha1(accession.encode()).hexdigest()[:12]
+
+
 def disguised(info, column="score"):
-    if (psms := read_table(info, column)) is None:
+    if (psms := read_table(info, column, _masked)) is None:
         return None
     settings = Settings() if column == "score" else Settings(score_direction="higher")
     group = score_groups(psms, settings, Notes())[0]
     search = prepare(psms, group, np.full(len(psms), TARGET), None, Notes())[0]
-    best = np.flatnonzero(search.top)
-    best = best[np.lexsort((search.tie_break[best], search.score[best]))]
-    data = curve_data(search, traits_of(search, by_mass_error=True))
-    return Search(data, psms.label[search.rows[best]] != TARGET)
+    fitted = fit_hits(search, "auto")
+    return Search(fitted.data, psms.label[search.rows[fitted.best]] != TARGET)
 
 
 def panel(data, column="score"):

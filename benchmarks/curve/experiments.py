@@ -2,7 +2,7 @@
 
     python -m benchmarks.curve.experiments [--data FOLDER]
 
-The data are panel/ and panel_wide/, which docs/validation/data.md lists.
+The data are panel/, panel_wide/ and hard_panel/, which docs/validation/data.md lists.
 
 Each cell is the number of PSMs of celegans_msgf that pass 5% FDR: the median of 20 samples and
 their 5% and 95% quantiles. Good spectra are targets on well-identified proteins, and bad ones are
@@ -35,7 +35,8 @@ def good_spectra(search):
     """Targets on a protein of which another peptide scores above 99.5% of the decoys."""
     data = search.data
     confident = ~search.decoy & (data.scores > np.quantile(data.scores[search.decoy], 0.995))
-    return np.flatnonzero((Support(data.protein, data.traits).count(confident) > 0) & ~search.decoy)
+    support = Support(data.peptide, data.protein, data.traits, data.scores).count(confident)
+    return np.flatnonzero((support > 0) & ~search.decoy)
 
 
 def mix(search, good, share, random):

@@ -1,8 +1,8 @@
-"""Decoy-free q-values and PEPs on 26 real searches, and on their decoys as blank runs.
+"""Decoy-free q-values and PEPs on 37 real searches, and on their decoys as blank runs.
 
     python -m benchmarks.curve.panel [--data FOLDER]
 
-The data are panel/ and panel_wide/, which docs/validation/data.md lists.
+The data are panel/, panel_wide/ and hard_panel/, which docs/validation/data.md lists.
 """
 
 from collections import Counter

@@ -2,7 +2,7 @@
 
     OPENBLAS_NUM_THREADS=1 python -m benchmarks.curve.speed [--data FOLDER]
 
-The data are panel/ and panel_wide/, which docs/validation/data.md lists.
+The data are panel/, panel_wide/ and hard_panel/, which docs/validation/data.md lists.
 
 The input is a real search. Where that is too small it is repeated, with noise and new proteins.
 """

@@ -2,12 +2,13 @@
 
     python -m benchmarks.curve.stress [--data FOLDER]
 
-The data are panel/ and panel_wide/, which docs/validation/data.md lists.
+The data are panel/, panel_wide/ and hard_panel/, which docs/validation/data.md lists.
 
 Judges the panel's searches by other scores, without proteins, as subsamples and cut at a score.
 """
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,8 @@ RAW_SCORES = ("MS:1002252", "MS:1002049", "xcorr", "Xcorr", "hyperscore")
 
 
 def variants(data, random):
-    searches = list(panel(data).values())
+    # A blank has nothing to vary, and panel.py judges blanks.
+    searches = [search for search in panel(data).values() if search.decoy.mean() < 0.49]
     with_proteins = [search for search in searches if search.data.protein.max() > 0]
 
     def samples(size):
@@ -30,6 +32,17 @@ def variants(data, random):
 
     def cut(search):
         return search.take(search.data.scores > np.median(search.data.scores[search.decoy]))
+
+    def stretched(search):
+        data = search.data
+        low, high = np.quantile(data.scores, [0.1, 0.9])
+        own, second = (
+            np.exp(np.minimum(6 * (s - low) / (high - low), 100))
+            for s in (data.scores, data.scores - data.traits.lead)
+        )
+        return search.changed(
+            scores=own, kind="score", traits=replace(data.traits, lead=own - second)
+        )
 
     def few_correct(search):
         """The decoys, half of them as false targets, and the good spectra of a few proteins."""
@@ -43,6 +56,7 @@ def variants(data, random):
         "XCorr, hyperscore, MS-GF raw score": [
             search for column in RAW_SCORES for search in panel(data, column).values()
         ],
+        "The score stretched by an exponential": [stretched(search) for search in searches],
         "Lower half of the false matches cut off": [cut(search) for search in searches],
         "3,000 spectra": samples(3000),
         "1,000 spectra": samples(1000),

@@ -80,3 +80,11 @@ def test_peptide_level_counts_each_peptide_once(tmp_path):
         [0, 0, 0, 0, 1 / 3, 1 / 3, 0]
     )
     assert [float(row["q_value"]) for row in rows] == pytest.approx([0] * 4 + [1 / 6] * 3)
+
+
+@pytest.mark.parametrize("transform", [lambda s: np.exp(6 * s), lambda s: np.tanh(s / 3)])
+def test_the_pep_does_not_depend_on_the_scale_of_the_score(transform):
+    targets, decoys = simulated(np.random.default_rng(2), 5000)
+    plain = fit_decoy_pep(targets, decoys).at(targets)
+    changed = fit_decoy_pep(transform(targets), transform(decoys)).at(transform(targets))
+    assert changed == pytest.approx(plain, rel=0.01) and np.mean(plain < 0.01) > 0.05

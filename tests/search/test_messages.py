@@ -25,6 +25,6 @@ def test_no_rate_is_above_100_percent(tmp_path):
     for number, (hit,) in enumerate(search):
         if hit.correct and number % 3:
             hit.decoy, hit.proteins = True, [f"DECOY_{hit.proteins[0]}"]
-    done = annotate(save(tmp_path, idxml(search)), tmp_path)
+    done = annotate(save(tmp_path, idxml(search)), tmp_path, "-method", "curve")
     assert "all of these may be false" in done.stderr
     assert max(map(float, re.findall(r"([\d.]+)%", done.stderr))) <= 100

@@ -11,7 +11,7 @@ import pytest
 
 from psmconfidence.methods.features.engine import EngineColumn, engine_delta
 from psmconfidence.search.unscored import placeholders
-from psmconfidence.table.scores import known_score
+from psmconfidence.table.scores import known_score, preferred_score
 from support.running import annotate
 from support.searches import WRITERS, idxml, idxml_of_runs, idxml_run, mzid, save, simulate
 
@@ -206,3 +206,8 @@ def test_every_psm_score_with_a_direction_in_the_vocabulary_is_known():
 def test_sages_delta_is_the_engines_delta():
     values = np.arange(3.0)
     assert engine_delta([EngineColumn("SAGE:ln(delta_next)", values, None)]) is values
+
+
+@pytest.mark.parametrize("engine", ["IdentiPy", "MSFragger", "X! Tandem", "Sage", ""])
+def test_an_engine_s_e_value_goes_before_its_hyperscore(engine):
+    assert preferred_score(["hyperscore", "expect"], engine) == ("expect", False)

@@ -31,6 +31,14 @@ def test_the_panels_pass_with_their_decoys_disguised(shared):
     assert " of 26 good" in done.stdout
 
 
+def test_the_hard_panel_passes_with_its_decoys_disguised(shared):
+    command = [sys.executable, shared / "tools" / "disguise.py", shared / "data" / "hard_panel"]
+    limits = ["--good", "0.72", "--flagged", "0.54"]
+    done = subprocess.run([*command, *limits], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert re.search(r"hla_wrongdb1_perc +0 ", done.stdout)
+
+
 def blank_runs(shared, calibration):
     """Each set's decoys, under accessions without a marker."""
     for panel in (shared / "data" / name for name in PANELS):
@@ -57,7 +65,7 @@ def test_next_to_nothing_of_a_blank_run_passes(shared, calibration, tmp_path):
             assert run.summary["verdict"] == "doubtful", (info, options)
             for column in ("q_value", "curve_q_value"):
                 passing = sum(float(row[column]) <= 0.01 for row in run.rows if row["rank"] == "1")
-                assert passing <= 0.01 * len(decoys), (info, options)
+                assert passing <= 0.001 * len(decoys), (info, options)
 
 
 def test_a_target_only_search_avoids_the_absent_proteome(shared, tmp_path):

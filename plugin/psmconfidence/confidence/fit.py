@@ -5,7 +5,6 @@ from typing import Any
 
 from psmconfidence.confidence.blank import unless_blank
 from psmconfidence.methods.agreement import compare_with_decoys, disagreement
-from psmconfidence.methods.curve.score_alone import on_score_alone
 from psmconfidence.methods.curve.step import Curve
 from psmconfidence.methods.interface import Basis, Case, Estimates
 from psmconfidence.methods.registry import METHODS
@@ -25,27 +24,19 @@ class Fit:
     comparison: dict[str, Any] | None  # the decoy-free estimate against the decoys
 
 
-class _FeatureCase(Case):
-    """A method that weighs the precursor error itself must not find it in the curve already."""
-
-    def required_curve(self) -> Curve:
-        return on_score_alone(super().required_curve(), self.search)
-
-
 def fit_method(search: Search, settings: MethodSettings, notes: Notes) -> Fit:
     method, fdr = METHODS[settings.method], settings.psm_fdr
-    case = (_FeatureCase if method.uses_features else Case)(search, settings, notes)
+    case = Case(search, settings, notes)
     found: Estimates = method.load().estimate(case)
     curve = case.optional_curve()
     found = unless_blank(search, found, curve, notes)
-    if found.basis.uses_decoys and curve and curve.doubts:
-        notes.warn(f"The curveFDP values, but not the q-value, are doubtful: {curve.doubts[0]}")
     comparison = None
     if curve and search.has_enough_decoys:
         comparison = compare_with_decoys(
             replace(search, score=curve.score), curve.values.q_value, fdr
         )
-        if not comparison["agrees"]:
+        # Where decoys give the q-values, what is amiss with the curve stays in the summary.
+        if not (comparison["agrees"] or found.basis.uses_decoys):
             notes.warn(disagreement(fields.CURVE_Q_VALUE.name, comparison, fdr))
     if search.decoy_count and not found.basis.uses_decoys:
         is_curve = found.basis is Basis.CURVE

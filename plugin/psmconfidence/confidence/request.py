@@ -1,6 +1,7 @@
 """What the readers have to load for an analysis."""
 
 from psmconfidence.formats.document import Request
+from psmconfidence.methods.curve.elution import states_time
 from psmconfidence.methods.curve.mass_error import states_mass_error
 from psmconfidence.methods.registry import METHODS
 from psmconfidence.search.scoring import wanted_columns
@@ -13,9 +14,11 @@ def request_for(settings: Settings) -> Request:
     uses_features = method.uses_features
     detects_score = not (uses_features or settings.score or method.needs_e_value)
     is_score = wanted_columns(settings)
-    # The decoy-free model is always fitted, and wants the precursor error or the m/z behind it.
+    # The decoy-free model is always fitted, and wants the precursor error and the time.
     return Request(
-        lambda name: uses_features or is_score(name) or states_mass_error(name),
+        lambda name: (
+            uses_features or is_score(name) or states_mass_error(name) or states_time(name)
+        ),
         gives_way_to=GIVES_WAY_TO if detects_score else None,
         details=True,
         protein_columns=settings.protein_ranking == "file",

@@ -5,14 +5,16 @@ At any score, decoys and false targets are equally many (the target-decoy assump
     PEP(s) = min(1, weight * P(decoy | s) / P(target | s))
     log-odds of a decoy = a - sum_k b_k ramp_k(s),  b_k > 0
 
-The ramps join at quantiles of the decoy scores, so the log-odds are piecewise linear, fall
-strictly, and go on falling past the best decoy. The fit is a penalised logistic regression.
+s is the score on the scale of order.py, so that its units do not matter. The ramps join at
+quantiles of the decoys, so the log-odds are piecewise linear, fall strictly, and go on falling past
+the best decoy. The fit is a penalised logistic regression.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from psmconfidence.fdr.order import Order, Scale, places
 from psmconfidence.table.arrays import Bools, Floats, Ints
 
 _KNOT_QUANTILES = np.array([0.25, 0.5, 0.7, 0.85, 0.93, 0.97, 0.99, 0.997, 0.999])
@@ -27,24 +29,22 @@ _MAX_STEPS = 100
 
 @dataclass(frozen=True)
 class DecoyPep:
-    centre: float
-    spread: float
-    knots: Floats  # standardised, with both ends
+    scale: Scale
+    knots: Floats  # on that scale, with both ends
     log_odds: Floats  # at the knots
 
     def at(self, scores: Floats) -> Floats:
         return np.exp(np.minimum(self.log_odds_at(scores), 0.0))
 
     def log_odds_at(self, scores: Floats) -> Floats:
-        return np.interp((scores - self.centre) / self.spread, self.knots, self.log_odds)
+        return np.interp(self.scale.of(scores), self.knots, self.log_odds)
 
 
 def fit_decoy_pep(targets: Floats, decoys: Floats, weight: float = 1.0) -> DecoyPep:
     """Higher scores are better. Needs at least one target and one decoy."""
-    centre, spread = float(np.median(decoys)), _spread(decoys, targets)
-    targets, decoys = (
-        np.sort(((scores - centre) / spread).clip(-_REACH, _REACH)) for scores in (targets, decoys)
-    )
+    targets, decoys = np.sort(targets), np.sort(decoys)
+    scale = _scale(targets, decoys, weight)
+    targets, decoys = (scale.of(scores).clip(-_REACH, _REACH) for scores in (targets, decoys))
     supported = _KNOT_QUANTILES[(1 - _KNOT_QUANTILES) * len(decoys) >= _DECOYS_PAST_LAST_KNOT]
     knots = np.unique([-_REACH, *np.quantile(decoys, supported), _REACH])
 
@@ -52,18 +52,18 @@ def fit_decoy_pep(targets: Floats, decoys: Floats, weight: float = 1.0) -> Decoy
         ramps = scores[:, None].clip(knots[:-1], knots[1:]) - np.clip(0, knots[:-1], knots[1:])
         return np.column_stack([np.ones(len(scores)), -ramps])
 
-    places, decoy_counts, counts = _binned(targets, decoys)
-    coefficients = _fit(design(places), decoy_counts, counts)
-    return DecoyPep(centre, spread, knots, design(knots) @ coefficients + np.log(weight))
+    means, decoy_counts, counts = _binned(targets, decoys)
+    coefficients = _fit(design(means), decoy_counts, counts)
+    return DecoyPep(scale, knots, design(knots) @ coefficients + np.log(weight))
 
 
-def _spread(decoys: Floats, targets: Floats) -> float:
-    """Of the decoys' upper half, which piles at a floor do not touch."""
-    for scores in (decoys, np.concatenate([decoys, targets])):
-        for upper in (0.9, 1.0):
-            if (spread := float(np.quantile(scores, upper) - np.median(scores))) > 0:
-                return spread
-    return 1.0
+def _scale(targets: Floats, decoys: Floats, weight: float) -> Scale:
+    """0 at the median false match, and 1 at the best tenth of them."""
+    scores = np.sort(np.concatenate([targets, decoys]), kind="stable").clip(-1e150, 1e150)
+    order = Order(float(np.clip(1 - (1 + weight) * len(decoys) / len(scores), 0.01, 0.99)))
+    knots, above = places(scores)
+    middle, high = order.log_odds_at(np.log([2, 10]))
+    return Scale(knots, (order.log_odds(above) - middle) / (high - middle))
 
 
 def _binned(targets: Floats, decoys: Floats) -> tuple[Floats, Floats, Floats]:
@@ -125,4 +125,5 @@ def held_out_log_odds(score: Floats, is_decoy: Bools, fold: Ints) -> Floats:
             log_odds[fold == number] = fit_decoy_pep(targets, decoys).log_odds_at(
                 score[fold == number]
             )
-    return log_odds
+    # So few matches cannot show much lower odds, and extrapolated ones would put runs out of order.
+    return log_odds.clip(-np.log(4 * len(score) + 1))

@@ -18,6 +18,7 @@ from psmconfidence.table.scores import (
     ScoreType,
     known_score,
     may_be_score,
+    most_preferred,
     plain_name,
 )
 
@@ -178,8 +179,7 @@ def _detected(
         )
         return main
     enough = _ENOUGH_COVERAGE * max((coverage[key] for key in known), default=0)
-    usable = [key for key in known if coverage[key] >= enough]
-    key = min(usable, key=lambda key: (known[key].preference, key), default=None)
+    key = most_preferred({key: kind for key, kind in known.items() if coverage[key] >= enough})
     if key and main in present and not present[main]:
         notes.warn(
             f"The main score '{main}' is not a known search score, so '{key}' is used."

@@ -1,7 +1,7 @@
 """The scores that search engines write: their names, direction and kind."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal
@@ -26,23 +26,32 @@ class ScoreType:
         """Another tool's statement of confidence rather than a measure of the match."""
         return self.kind in ("error rate", "probability")
 
+    @property
+    def is_learnt(self) -> bool:
+        """Made from many features of the match, such as its precursor error."""
+        return self.is_derived or self.name in (name for name, _, _ in _LEARNT)
+
     def is_preferred_to(self, other: "ScoreType") -> bool:
         """Whether the engine that wrote `other` ranks better by this score."""
         ours, theirs = (plain_name(kind.name.rpartition(":")[0]) for kind in (self, other))
         if self.is_derived or other.is_derived:
             return False
-        if other.name.lower().endswith(("xcorr", "hyperscore")) and self.kind == "e-value":
-            return not ours or not theirs or ours == theirs
+        for raw, e_value in ((other, self), (self, other)):
+            if raw.name.lower().endswith(("xcorr", "hyperscore")) and e_value.kind == "e-value":
+                return raw is other and (not ours or not theirs or ours == theirs)
         same_engine = ours == theirs or (ours, theirs) == ("tide", "sequest")
         return same_engine and self.preference < other.preference
 
 
 # Name, kind, then other names and accessions; in order of preference. Names match whatever
 # their case and punctuation, with or without the engine in front, and with OpenMS's _score.
-_SCORES: tuple[tuple[str, Kind, str], ...] = (
+_LEARNT: tuple[tuple[str, Kind, str], ...] = (
     ("percolator:score", "score", "MS:1001492, svm, svm score, mokapot score"),
     ("PeptideShaker PSM score", "score", "MS:1002466"),
     ("Sage:discriminant score", "score", "sage_discriminant_score, SAGE:sage_discriminant_score"),
+)
+_SCORES: tuple[tuple[str, Kind, str], ...] = (
+    *_LEARNT,
     ("MS-GF:SpecEValue", "p-value", "MS:1002052, SpecEValue, MSGFDB_SpecEValue, SpecProb"),
     ("MSPathFinder:SpecEValue", "p-value", "MS:1002721"),
     ("MSPathFinder:EValue", "e-value", "MS:1002722"),
@@ -217,11 +226,21 @@ def known_score(name: str, engine: str = "") -> ScoreType | None:
     return None
 
 
+def most_preferred(kinds: Mapping[str, ScoreType]) -> str | None:
+    """The first in the tables, among those that give way to no other of their engine."""
+
+    def place(key: str) -> tuple[bool, int, str]:
+        gives_way = any(other.is_preferred_to(kinds[key]) for other in kinds.values())
+        return gives_way, kinds[key].preference, key
+
+    return min(kinds, key=place, default=None)
+
+
 def preferred_score(names: Iterable[str], engine: str) -> tuple[str, bool] | None:
     """The engine's preferred score, and whether higher is better."""
     kinds = {name: known_score(name, engine) for name in names}
     known = {name: kind for name, kind in kinds.items() if kind and not kind.is_derived}
-    best = min(known, key=lambda name: (known[name].preference, name), default=None)
+    best = most_preferred(known)
     return None if best is None else (best, known[best].higher_is_better)
 
 

@@ -42,7 +42,8 @@ def test_q_values_hold_whatever_the_shape_of_the_scores(shape, correct_share):
     assert true_fdr(fit, data, correct, 0.01) < 0.022
     assert 0.015 < true_fdr(fit, data, correct, 0.05) < 0.07
     assert fit.describe()["false_share"] == pytest.approx(1 - correct_share, abs=0.03)
-    assert fit.doubts == []
+    # A few hundred correct matches may leave the rate uncertain.
+    assert all(correct_share == 0.02 and "overlap too much" in doubt for doubt in fit.doubts)
 
 
 def test_traits_gain_matches_and_peps_hold_within_each_charge():
@@ -109,11 +110,13 @@ def test_an_inverted_score_is_doubted():
 
 
 def test_neither_a_match_nor_its_longer_form_supports_it():
-    protein = np.array([0, 0, 1, 1, 1, 2, 2, -1, -1])
-    traits = Traits.of_peptides(np.array([0, 0, 1, 2, 3, 4, 5, 6, 7]))
-    traits = replace(traits, head=np.array([0, 0, 1, 2, 3, 4, 4, 6, 7], np.uint64))
-    confident = np.array([1, 1, 1, 1, 0, 1, 1, 1, 1], bool)
-    assert Support(protein, traits).count(confident).tolist() == [0, 0, 1, 1, 2, 0, 0, 0, 0]
+    """Peptides 4 and 5 begin alike and differ in length. So do 8 and 9, but neither is longer."""
+    protein = np.array([0, 0, 1, 1, 1, 2, 2, -1, -1, 3, 3])
+    peptide = np.array([0, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9])
+    head = np.where(np.isin(peptide, [5, 9]), peptide - 1, peptide).astype(np.uint64)
+    traits = replace(Traits.of_peptides(peptide), head=head, length=9 + (peptide == 5))
+    found = Support(peptide, protein, traits, np.arange(11.0)).count(peptide != 3)
+    assert found.tolist() == [0, 0, 1, 1, 2, 0, 0, 0, 0, 1, 1]
 
 
 def test_the_regression_recovers_a_class_that_it_never_sees():
@@ -124,7 +127,7 @@ def test_the_regression_recovers_a_class_that_it_never_sees():
     answers = 2.0 * (random.random((2, 40000)) < rates[correct.astype(int)].T) - 1
     means = Coefficients(np.array([0.0, 1]), np.array([[[-1.0]] * 2, [[1.0]] * 2]))
     design = Design(x, np.ones((2, 1, 40000)), answers)
-    mode = find_mode(design, means, np.full(6, 10.0), means.flat())
+    mode = find_mode(design, np.arange(40000), means, np.full(6, 10.0), means.flat())
     errors = np.sqrt(np.diag(mode.covariance))
     assert (abs(mode.coefficients.odds - [-1, 1.5]) < 3 * errors).all() and errors.max() < 0.1
     assert 1 / (1 + np.exp(-mode.coefficients.rates[..., 0])) == pytest.approx(rates, abs=0.015)

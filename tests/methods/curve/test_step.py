@@ -8,13 +8,8 @@ import numpy as np
 import pyopenms
 import pytest
 
-from psmconfidence.methods.curve.mass_error import (
-    MODIFICATIONS,
-    RESIDUES,
-    mass_errors,
-    states_mass_error,
-)
-from psmconfidence.table.psms import Psms, Run, residues
+from psmconfidence.methods.curve.mass_error import mass_errors, states_mass_error
+from psmconfidence.table.psms import Psms, Run
 from psmconfidence.table.texts import Texts
 from support.running import annotate
 from support.searches import idxml, save, simulate
@@ -28,30 +23,24 @@ def errors_of(sequences, mz, **columns):
         np.full(count, 2), 0 * rows, columns, [], nothing, nothing, nothing,
     )  # fmt: skip
     psms = replace(psms, details={"mz": np.array(mz, float)})
-    peptides = psms.sequence[np.argsort(psms.peptide)]
-    return mass_errors(psms, peptides, residues(peptides).compact())
+    return mass_errors(psms)
 
 
 def test_precursor_errors_agree_with_pyopenms():
-    sequences = ["".join(RESIDUES), ".(Acetyl)PEM(Oxidation)C(Carbamidomethyl)K", "AM[+15.9949]K"]
+    sequences = [
+        "ACDEFGHIKLMNPQRSTVWY",
+        ".(Acetyl)PEM(Oxidation)C(Carbamidomethyl)K",
+        "AM[+15.9949]K",
+    ]
     mz = np.array([pyopenms.AASequence.fromString(text).getMZ(2) for text in sequences])
     on_second_isotope = mz * (1 + 5e-6) + 1.003355 / 2
     assert errors_of(sequences, on_second_isotope) == pytest.approx(5, abs=0.1)
 
 
-@pytest.mark.parametrize("name", MODIFICATIONS)
-def test_modification_masses_are_those_of_unimod(name):
-    site = {"Gln": "Q", "Glu": "E", "Amm": "N", "Lab": "R" if "(4)" in name else "K"}
-    site |= {"Oxi": "M", "Pho": "S", "Dea": "N"}
-    letter = "C" if name in ("Carbamidomethyl", "Methylthio") else site.get(name[:3], "K")
-    text = f".({name}){letter}AK" if "pyro" in name else f"A{letter}({name})K"
-    assert errors_of([text], [pyopenms.AASequence.fromString(text).getMZ(2)]) == pytest.approx(
-        0, abs=0.05
-    )
-
-
 def test_a_stated_error_stands_in_where_none_can_be_computed():
-    found = errors_of(["AK(Biotin)R", "AXK", "AAK", ""], [300, 200, np.nan, 9], ppm=np.arange(4.0))
+    found = errors_of(
+        ["AK(Unheard-of)R", "AXK", "AAK", ""], [300, 200, np.nan, 9], ppm=np.arange(4.0)
+    )
     assert found.tolist() == [0, 1, 2, 3]
     assert all(map(states_mass_error, ["ppm", "abs_ppm", "precursor_mz_error_ppm"]))
     assert not any(map(states_mass_error, ["fragment_ppm", "MassRecalibration:tolerance_ppm"]))
@@ -93,3 +82,9 @@ def test_the_stated_error_is_used_and_no_lower_hit_overtakes_the_best(search, tm
         assert peps[0] == min(peps)
         passing += [best.correct] * (float(found[best.sequence][1]) <= 0.01)
     assert len(passing) > 600 and np.mean(passing) > 0.98
+
+
+def test_a_sound_run_with_decoys_keeps_doubts_about_the_curve_in_the_summary(tmp_path):
+    done = annotate(save(tmp_path, idxml(simulate(150))), tmp_path)
+    assert done.summary["fits"][0]["curve"]["doubts"]
+    assert done.summary["verdict"] == "ok" and "curve" not in done.stderr

@@ -1,11 +1,13 @@
 """Fit a decoy-free score model, chosen by name."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from psmconfidence.errors import BadParameterError, UnsuitableDataError
-from psmconfidence.methods.curve.evidence.fit import EvidenceFit
+from psmconfidence.methods.curve.evidence.clues import Support
+from psmconfidence.methods.curve.evidence.fit import EvidenceFit, NoCluesError
 from psmconfidence.methods.curve.gaussian import GaussianFit
 from psmconfidence.methods.curve.interface import CurveData, CurveFit, Traits
 from psmconfidence.methods.curve.risk import CHECKED_RATES
@@ -36,6 +38,8 @@ def fit_curve(data: CurveData, model: str = "auto") -> CurveFit:
 
 
 def in_score_order(data: CurveData) -> CurveData:
+    if np.array_equal(data.scores, np.maximum.accumulate(bounded(data.scores))):
+        return data
     order = np.argsort(data.scores, kind="stable")
     return replace(
         data,
@@ -72,13 +76,31 @@ def fit_ordered(data: CurveData, model: str, drawn: Ints | None = None) -> Curve
 
 
 def _fit_auto(data: CurveData, drawn: Ints | None) -> CurveFit:
-    """By the proteins if better matches gather on them, else by the shape of the scores."""
-    if data.peptide is not None and data.protein is not None and np.mean(data.protein >= 0) > 0.5:
-        traits = data.traits or Traits.of_peptides(data.peptide)
-        if (fit := EvidenceFit(data, traits, data.protein, drawn)).confirmed:
-            return fit
-        return ShapeFit(data, drawn, fit.is_scattered)
-    return ShapeFit(data, drawn)
+    """By the first evidence that shows correct matches: proteins, measurements or shape."""
+    if (peptide := data.peptide) is None:
+        return ShapeFit(data, drawn)
+    traits, by_proteins, scattered = data.traits or Traits.of_peptides(peptide), None, False
+    if data.protein is not None and np.mean(data.protein >= 0) > 0.5:
+        support = Support(peptide, data.protein, traits, data.scores)
+        by_proteins = EvidenceFit(data, peptide, traits, support, drawn)
+        if by_proteins.contrast.confirms:
+            return by_proteins
+        scattered = _is_scattered(peptide, data.protein)
+    # A learnt score has used the measurements, and agrees with them even in a blank.
+    if not data.is_learnt:
+        with suppress(NoCluesError):
+            if (fit := EvidenceFit(data, peptide, traits, None, drawn)).contrast.confirms:
+                return fit
+    shape = ShapeFit(data, drawn, scattered)
+    if by_proteins and by_proteins.contrast.is_beyond_chance and not shape.finds_nothing:
+        return by_proteins
+    return shape
+
+
+def _is_scattered(peptide: Ints, protein: Ints) -> bool:
+    """Most of the best peptides have a protein to themselves, so the database is not tiny."""
+    best = np.sort(np.unique(peptide[::-1], return_index=True)[1])[:100]
+    return len(np.unique(protein[::-1][best])) > len(best) / 2
 
 
 def _doubts_about_gaussians(fit: GaussianFit, check: CurveFit, data: CurveData) -> list[str]:

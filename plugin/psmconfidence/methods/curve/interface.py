@@ -23,6 +23,7 @@ class Traits:
     lead: Floats  # of its score over the spectrum's next peptide; NaN without one
     mass_error: Floats  # NaN where unknown
     run: Ints
+    time_rank: Floats  # as in elution.py; NaN where unknown
 
     def __getitem__(self, rows: Ints | slice) -> "Traits":
         return Traits(**{name: column[rows] for name, column in vars(self).items()})
@@ -32,7 +33,7 @@ class Traits:
         """For matches of which nothing else is known."""
         key, ones = peptide.astype(np.uint64), np.ones(len(peptide), np.int8)
         unknown = np.full(len(peptide), np.nan)
-        return Traits(key, key, key, ones, ones, ones > 1, unknown, unknown, ones)
+        return Traits(key, key, key, ones, ones, ones > 1, unknown, unknown, ones, unknown)
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class CurveData:
     peptide: Ints | None = None  # equal numbers mean the same unmodified sequence
     protein: Ints | None = None  # one of the hit's proteins, chosen by name; negative without one
     traits: Traits | None = None
+    is_learnt: bool = False  # another tool has made the score from many features
 
 
 @dataclass(frozen=True)

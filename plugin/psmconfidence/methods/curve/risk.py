@@ -8,10 +8,13 @@ from psmconfidence.methods.curve.table import CurveTable
 
 CHECKED_RATES = (0.01, 0.05)
 FEWEST_ACCEPTED = 20
+FIRST_CONFIDENT_SHARE, CONFIDENT_FDR = 0.25, 0.02
+WORST_MISFIT = 2.5  # mean squared residual; near 1 for a model that fits
 USE_DECOYS = "Search with decoys and use -method decoy."
 OTHER_SCORE = "Choose the engine's E-value with -score if there is one, or search with decoys."
 
 _FEWEST_PSMS = 200
+_WORST_FDR_FACTOR = 2.5
 _FEWEST_FALSE = 25
 _BOUND_Z = 1.28  # one-sided 90%
 _LARGEST_LOG_ERROR = 5.0  # already spans every possible FDR
@@ -72,9 +75,9 @@ def no_false(count: float) -> str | None:
     )
 
 
-def disagreement(risks: list[Risk], factor: float) -> str | None:
+def disagreement(risks: list[Risk]) -> str | None:
     for risk in risks:
-        if risk.rival_fdr > factor * risk.rate:
+        if risk.rival_fdr > _WORST_FDR_FACTOR * risk.rate:
             return (
                 f"Models disagree: another fit explains the scores as well and puts the FDR of the "
                 f"PSMs accepted at {risk.rate:.0%} at {risk.rival_fdr:.1%}. {USE_DECOYS}"
@@ -82,10 +85,10 @@ def disagreement(risks: list[Risk], factor: float) -> str | None:
     return None
 
 
-def uncertain(risks: list[Risk], factor: float) -> str | None:
+def uncertain(risks: list[Risk]) -> str | None:
     for risk in risks:
         unsure = risk.accepted_low + FEWEST_ACCEPTED < _SMALLEST_SURE_SHARE * risk.accepted_high
-        if unsure or risk.fdr_high > factor * risk.rate:
+        if unsure or risk.fdr_high > _WORST_FDR_FACTOR * risk.rate:
             return (
                 f"False and correct matches overlap too much: the FDR at a nominal {risk.rate:.0%} "
                 f"could be {risk.fdr_high:.1%}, and the right number to accept anything from "

@@ -6,7 +6,6 @@ from psmconfidence.methods.curve.interface import Traits
 from psmconfidence.methods.curve.mass_error import mass_errors
 from psmconfidence.search.hits import Search
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys
-from psmconfidence.table.psms import residues
 from psmconfidence.table.texts import Texts
 
 _END_LENGTH = 6  # residues; peptides of one protein rarely share as many by chance
@@ -14,15 +13,11 @@ _END_LENGTH = 6  # residues; peptides of one protein rarely share as many by cha
 
 def traits_of(search: Search, by_mass_error: bool) -> Traits:
     psms, rows = search.psms, search.rows
-    example = np.empty(psms.peptide.max() + 1, np.int64)
-    example[psms.peptide] = np.arange(len(psms))
-    peptides, peptide = psms.sequence[example], psms.peptide[rows]
-    plain = residues(peptides).compact()
+    plain, peptide = psms.peptidoforms.plain, psms.peptide[rows]
     # No spectrum tells I from L.
     letters = np.where(plain.data == ord("I"), np.uint8(ord("L")), plain.data)
     end = np.minimum(plain.lengths, _END_LENGTH)
-    sequence = Texts(letters, plain.starts, plain.lengths).keys()[peptide]
-    error = mass_errors(psms, peptides, plain) if by_mass_error else np.full(len(psms), np.nan)
+    sequence, unknown = psms.peptidoforms.family_keys()[peptide], np.full(len(rows), np.nan)
     return Traits(
         sequence=sequence,
         head=Texts(letters, plain.starts, end).keys()[peptide],
@@ -31,8 +26,9 @@ def traits_of(search: Search, by_mass_error: bool) -> Traits:
         charge=psms.charge[rows],
         tryptic=_is_tryptic(plain)[peptide],
         lead=_lead(search, sequence),
-        mass_error=error[rows],
+        mass_error=mass_errors(psms)[rows] if by_mass_error else unknown,
         run=psms.run[rows],
+        time_rank=unknown,
     )
 
 

@@ -16,7 +16,7 @@ def pep_scale(score: Floats, is_decoy: Bools) -> Callable[[Floats], Floats]:
     fit = fit_decoy_pep(score[~is_decoy], score[is_decoy])
 
     def scale(scores: Floats) -> Floats:
-        slope = _TIE_SLOPE * (scores - fit.centre) / fit.spread
+        slope = _TIE_SLOPE * fit.scale.of(scores)
         return slope - np.log(np.maximum(fit.at(scores), _SMALLEST_PEP))
 
     return scale

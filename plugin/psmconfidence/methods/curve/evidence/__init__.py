@@ -1,1 +1,1 @@
-"""Private: the decoy-free model that learns from proteins which matches are correct."""
+"""Private: the decoy-free model that learns from clues which matches are correct."""

@@ -7,6 +7,9 @@
 Within a class the clues are independent. This is latent class regression (Dayton and Macready
 1988), with a normal prior on each coefficient. The posterior mode is found by the steps of Berndt,
 Hall, Hall and Hausman (1974), which need only each match's gradient.
+
+The spectra of one peptide are not independent, so their gradients are summed for the covariance
+(the sandwich of Liang and Zeger 1986).
 """
 
 from dataclasses import dataclass
@@ -14,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from psmconfidence.methods.curve.tails import logistic
-from psmconfidence.table.arrays import Floats
+from psmconfidence.table.arrays import Floats, Ints
 
 _MAX_ITERATIONS = 40
 _HALVINGS = 8
@@ -54,7 +57,9 @@ def answer_chances(rates: Floats, design: Design) -> Floats:
     return logistic(rates @ design.rates * design.answers)
 
 
-def find_mode(design: Design, means: Coefficients, deviations: Floats, start: Floats) -> Mode:
+def find_mode(
+    design: Design, peptide: Ints, means: Coefficients, deviations: Floats, start: Floats
+) -> Mode:
     """`deviations` and `start` are flat."""
     mean, precision = means.flat(), deviations**-2.0
 
@@ -88,4 +93,6 @@ def find_mode(design: Design, means: Coefficients, deviations: Floats, start: Fl
         cost, prior, posterior, chances = found
         if gain < _TOLERANCE:
             break
-    return Mode(means.like(flat), np.linalg.inv(information)[:size, :size].astype(float))
+    inverse = np.linalg.inv(information)[:size]
+    pulls = np.array([np.bincount(peptide, row) for row in inverse @ gradients])
+    return Mode(means.like(flat), pulls @ pulls.T + (inverse * precision) @ inverse.T)

@@ -1,8 +1,9 @@
 """Yes-or-no facts about a match that are more often true of correct matches than of false ones.
 
 Correct matches gather on the proteins that are in the sample, and false matches scatter over the
-database. Correct matches also have the precursor error of the instrument and the ends that the
-enzyme leaves. No clue is assumed to be telling: how often each holds is fitted.
+database. Correct matches also have the precursor error of the instrument, the time that suits
+their peptide and the ends that the enzyme leaves. No clue is assumed to be telling: how often each
+holds is fitted.
 """
 
 from dataclasses import dataclass, replace
@@ -11,12 +12,13 @@ import numpy as np
 
 from psmconfidence.methods.curve.evidence.priors import Normal, Priors
 from psmconfidence.methods.curve.interface import Traits
-from psmconfidence.table.arrays import Bools, Floats, Ints, Keys
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, starts_of_runs
 from psmconfidence.table.texts import combine
 
-_NEAR, _VERY_NEAR = 3.5, 1.2  # standard deviations of the confident matches' precursor errors
-_DEVIATION_PER_MAD = 1.48
+_NEAR, _VERY_NEAR = 5.2, 1.8  # median deviations of the confident matches' precursor errors
+_TIME_RANKS = (0.35, 0.12)
 _FEWEST_ERRORS = 10
+_POOREST_SHARE = 0.2
 _TELLING = 2.5  # standard errors
 _NO_TREND = (0.0, 0.001)  # a false match lands on a protein blindly, whatever its score
 
@@ -33,45 +35,56 @@ class Clue:
     false_trend: Normal
     correct_trend: Normal
 
-    def __getitem__(self, rows: Ints) -> "Clue":
+    def __getitem__(self, rows: Ints | slice) -> "Clue":
         return replace(self, holds=self.holds[rows], known=self.known[rows])
 
 
 class Support:
     """Counts the other confident peptides of each match's protein.
 
-    Peptides that begin or end alike count as one, as they match the same spectra by chance.
+    A peptide and its longer forms count as one, as they match the same spectra by chance. They are
+    known by beginning or ending alike while differing in length.
     """
 
-    def __init__(self, protein: Ints, traits: Traits) -> None:
-        self._has_protein = protein >= 0
-        self._protein = np.where(self._has_protein, protein, 0)
-        self._families = [self._group(end) for end in (traits.head, traits.tail)]
-
-    def _group(self, end: Keys) -> tuple[Ints, Ints]:
-        keys, family = np.unique(combine(end, self._protein), return_inverse=True)
-        owner = np.empty(len(keys), np.int64)
-        owner[family] = self._protein
-        return family, owner
+    def __init__(self, peptide: Ints, protein: Ints, traits: Traits, scores: Floats) -> None:
+        self._poorest = scores <= np.quantile(scores, _POOREST_SHARE, method="lower")
+        self._peptide, example = peptide, np.zeros(peptide.max() + 1, np.int64)
+        example[peptide] = np.arange(len(peptide))
+        self._protein, self._has_protein = protein[example] + 1, protein >= 0
+        self._families = [
+            _families(combine(end[example], self._protein), traits.length[example])
+            for end in (traits.head, traits.tail)
+        ]
 
     def count(self, confident: Bools) -> Floats:
         counts = []
-        for family, owner in self._families:
-            found = np.zeros(len(owner), bool)
-            found[family[confident & self._has_protein]] = True
-            counts.append((np.bincount(owner, found)[owner] - found)[family])
-        return np.minimum(*counts) * self._has_protein
+        for family in self._families:
+            found, owner = np.zeros((2, len(family)), np.int64)
+            found[family[self._peptide[confident]]], owner[family] = 1, self._protein
+            counts.append(np.bincount(owner, found)[self._protein] - found[family])
+        return np.minimum(*counts)[self._peptide] * self._has_protein
 
-    def clues(self, confident: Bools, poorest: Bools, priors: Priors) -> list[Clue]:
+    def clues(self, confident: Bools, priors: Priors) -> list[Clue]:
         """In a small database even false matches have some support, so it takes more than that."""
         count = self.count(confident)
-        usual = np.median(count[poorest])
+        usual = np.median(count[self._poorest])
         some, much = count > usual, count > 2 * usual + 2
         trends = _NO_TREND, priors.support_trend
         return [
             Clue("protein", some, self._has_protein, (-3, 2), (0.5, 2), *trends),
             Clue("abundant protein", much, some, (-1, 2), (0.5, 2), *trends),
         ]
+
+
+def _families(end: Keys, length: Ints) -> Ints:
+    """Of the peptides with one end, the first of each length form a family, then the second."""
+    order = np.lexsort((length, end))
+    place, opens = np.arange(len(end)), starts_of_runs(end[order])
+    same_end = np.maximum.accumulate(place * opens)
+    same_length = np.maximum.accumulate(place * (opens | starts_of_runs(length[order])))
+    family = np.empty_like(place)
+    family[order] = same_end + place - same_length
+    return family
 
 
 class OwnClues:
@@ -85,6 +98,10 @@ class OwnClues:
     def of(self, traits: Traits) -> list[Clue]:
         return [clue for clue in self._all(traits) if clue.name in self._telling]
 
+    def measured(self, traits: Traits) -> list[Clue]:
+        """Scores favour some sequences, so only what the instrument measured can teach alone."""
+        return [clue for clue in self.of(traits) if clue.name != "tryptic"]
+
     def _all(self, traits: Traits) -> list[Clue]:
         always = np.ones(len(traits.run), bool)
         clues = [Clue("tryptic", traits.tryptic, always, (0, 2), (1, 2), *self._trends)]
@@ -95,6 +112,14 @@ class OwnClues:
             clues += [
                 Clue("precursor error", near, np.isfinite(off), (0, 2), (2.5, 1.5), *self._trends),
                 Clue("least precursor error", very_near, near, (0, 1), (1, 1), *self._trends),
+            ]
+        if (timed := np.isfinite(traits.time_rank)).any():
+            near, very_near = (traits.time_rank < rank for rank in _TIME_RANKS)
+            # The rank of a false match is uniform, whatever its score.
+            trends = _NO_TREND, self._trends[1]
+            clues += [
+                Clue("retention time", near, timed, (-0.6, 1), (2.5, 1.5), *trends),
+                Clue("closest retention time", very_near, near, (-0.6, 1), (1, 1), *trends),
             ]
         return clues
 
@@ -123,5 +148,5 @@ def _error_peaks(confident: Traits) -> Floats:
     peaks = np.full((2, len(counts) + 1), np.nan)
     for number in np.flatnonzero(counts >= _FEWEST_ERRORS):
         centre = np.median(by_run[number])
-        peaks[:, number] = centre, _DEVIATION_PER_MAD * np.median(np.abs(by_run[number] - centre))
+        peaks[:, number] = centre, np.median(np.abs(by_run[number] - centre))
     return peaks

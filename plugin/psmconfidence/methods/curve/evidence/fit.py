@@ -1,10 +1,10 @@
-"""The default decoy-free model where proteins tell correct from false matches.
+"""The default decoy-free model where clues tell correct from false matches.
 
 PEP  = 1 / (1 + odds), with the odds of model.py
 q(s) = mean PEP of the matches whose adjusted score is at least s
 
-Support comes from confident matches, which are not known at first. So the model is fitted twice:
-by the score alone with the best-scoring matches as confident, then in full with those of that fit.
+Clues are measured against the confident matches, which are not known at first. So the best-scoring
+quarter stands in for them, then those that the order alone accepts.
 """
 
 from dataclasses import asdict, replace
@@ -15,65 +15,100 @@ import numpy as np
 
 from psmconfidence.methods.curve import risk
 from psmconfidence.methods.curve.evidence import priors
-from psmconfidence.methods.curve.evidence.checks import contrast, log_fdr_error, support_residuals
-from psmconfidence.methods.curve.evidence.clues import Support
-from psmconfidence.methods.curve.evidence.model import TERMS, Terms, fit_model, pep_of
+from psmconfidence.methods.curve.evidence.by_order import fit_order
+from psmconfidence.methods.curve.evidence.checks import clue_residuals, contrast, log_fdr_error
+from psmconfidence.methods.curve.evidence.clues import Clue, OwnClues, Support
+from psmconfidence.methods.curve.evidence.model import fit_model
+from psmconfidence.methods.curve.evidence.terms import TERMS, Terms
 from psmconfidence.methods.curve.interface import CurveData, CurveValues, Traits
 from psmconfidence.methods.curve.table import CurveTable, Thresholds
 from psmconfidence.methods.curve.tails import chi_squared_tail, logistic
 from psmconfidence.table.arrays import Bools, Floats, Ints
 
-_CONFIDENT_FDR = 0.02
-_FEWEST_CONFIDENT, _LARGEST_CONFIDENT_SHARE = 20, 0.85
-_POOREST_SHARE = 0.2
+_LARGEST_CONFIDENT_SHARE = 0.85
 _LIKELY_FALSE = 0.8
-_CONFIRMING_CONTRAST = 5.0  # standard errors
-_WORST_MISFIT = 2.5  # mean squared residual; near 1 for a model that fits
-_WORST_FDR_FACTOR = 2.5
-_SMALLEST_ODDS_RATIO = 4.0
+
+
+class NoCluesError(Exception):
+    """No measurement differs between the better and the poorer matches."""
 
 
 class EvidenceFit:
     """Fitted to data in score order, or to the ascending rows `drawn` from it by the bootstrap.
 
-    Use it only if it is `confirmed`.
+    It learns from `support`, or without that from precursor errors and times. Only its `contrast`
+    says whether it has learnt anything.
     """
 
     finds_nothing = False
 
-    def __init__(self, data: CurveData, traits: Traits, protein: Ints, drawn: Ints | None) -> None:
+    def __init__(
+        self,
+        data: CurveData,
+        peptide: Ints,
+        traits: Traits,
+        support: Support | None,
+        drawn: Ints | None,
+    ) -> None:
         self._data, self._traits, self._priors = data, traits, priors.PRIORS
-        # Support is found before drawing, or copies of a match would support each other.
-        self._drawn = np.arange(len(data.scores)) if drawn is None else drawn
-        self._support = Support(protein, traits)
-        self._poorest = ~_best(data.scores, 1 - _POOREST_SHARE, with_ties=False)
-        adjusted, share = data.scores, self._first_share()
-        for with_traits in (False, True):
-            confident = _best(adjusted, share)
-            support = self._support.clues(confident, self._poorest, self._priors)
-            terms = Terms(data.scores, traits, share, with_traits)
-            self._model = fit_model(
-                data, traits, support, confident, terms, self._priors, self._drawn
-            )
-            adjusted = self._model.adjust(data.scores, traits)
-            ordered = np.sort(adjusted[self._drawn])
-            self.table = self._tabulate(ordered)
-            passing = self.table.thresholds.accepted_at(self.table.values.q_value, _CONFIDENT_FDR)
-            share = max(passing, _FEWEST_CONFIDENT) / len(self._drawn)
-            share = min(share, _LARGEST_CONFIDENT_SHARE)
-        self._adjusted = adjusted
-        error = min(self._log_fdr_error(risk.CHECKED_RATES[0]), 1.0)
-        self._model = replace(self._model, caution=self._priors.caution * error)
-        self.table, self._peps = self._tabulate(ordered), self._pep(adjusted)
-        confident = _best(adjusted, share)
-        support = self._support.clues(confident, self._poorest, self._priors)
-        self._contrast = contrast(support[0], traits, confident, self._peps > _LIKELY_FALSE)
-        self.confirmed = self._contrast.standard_errors >= _CONFIRMING_CONTRAST
-        self.is_scattered = self._contrast.is_scattered
+        # Clues are found before drawing, or copies of a match would support each other.
+        self._drawn = slice(None) if drawn is None else drawn
+        self._support, self.by_proteins = support, support is not None
+        share, above = risk.FIRST_CONFIDENT_SHARE, np.linspace(0, 1, 1001)
+        for _ in range(2):
+            clues = self._teachers(_best(data.scores, share))[: 1 if support else None]
+            clues = [clue[self._drawn] for clue in clues]
+            order = fit_order(data.scores[self._drawn], clues, self._priors)
+            passing = above[order.false_above(above) <= risk.CONFIDENT_FDR * above]
+            share = self._confident_share(passing.max(initial=0))
+
+        confident = _best(data.scores, share)
+        clues = self._teachers(confident)
+        clues = clues if support else []  # the model adds the own ones
+        terms, rows = Terms(data, traits, order), np.arange(len(confident))[self._drawn]
+        self._model = fit_model(data, traits, clues, confident, terms, self._priors, rows)
+        self._adjusted = self._model.adjust(data.scores, traits)
+        thresholds = Thresholds.of(np.sort(self._adjusted[self._drawn]))
+        self.table = CurveTable.of_peps(thresholds, self._model.pep(thresholds.scores))
+        passing_count = thresholds.accepted_at(self.table.values.q_value, risk.CONFIDENT_FDR)
+        share = self._confident_share(passing_count / len(rows))
+
+        # The second term is the relative variance of a count of false matches in the list.
+        rate = risk.CHECKED_RATES[0]
+        caution = self._priors.caution * min(self._log_fdr_error(rate), 1.0)
+        self._model = replace(self._model, caution=caution + 1 / (1 + rate * passing_count))
+        self.table = CurveTable.of_peps(thresholds, self._model.pep(thresholds.scores))
+        self._peps = self._model.pep(self._adjusted)
+
+        # A hit's own clues are in its adjusted score, and would seem to bear that out.
+        ranking = self._adjusted if self.by_proteins else data.scores
+        confident = _best(ranking, share)
+        # In a blank the very poorest matches can be so odd that all others seem correct.
+        share = min(float(np.mean(self._peps <= _LIKELY_FALSE)), _LARGEST_CONFIDENT_SHARE)
+        false = ~_best(ranking, share, with_ties=False)
+        clues = self._teachers(confident)[:1] if support else self._model.own.measured(traits)
+        found = [contrast(clue, peptide, confident, false) for clue in clues]
+        self.contrast = max(found, key=lambda one: (one.confirms, one.standard_errors))
+
+    def _teachers(self, confident: Bools) -> list[Clue]:
+        if self._support:
+            return self._support.clues(confident, self._priors)
+        if clues := OwnClues(self._traits, confident, self._priors).measured(self._traits):
+            return clues
+        raise NoCluesError
+
+    def _confident_share(self, passing: float) -> float:
+        fewest = risk.FEWEST_ACCEPTED / len(self._data.scores)
+        return min(max(passing, fewest), _LARGEST_CONFIDENT_SHARE)
 
     @cached_property
     def residuals(self) -> Floats:
-        return support_residuals(self._model, self._adjusted)
+        model = self._model
+        ranking = self._adjusted[model.rows]
+        if not self.by_proteins:
+            weights = model.mode.coefficients.odds
+            ranking = weights[1:] @ model.design.odds[1:] / weights[1]
+        return clue_residuals(model, model.clues.index(self.contrast.by), ranking)
 
     @cached_property
     def _risks(self) -> list[risk.Risk]:
@@ -87,8 +122,8 @@ class EvidenceFit:
     @property
     def doubts(self) -> list[str]:
         misfit = (
-            "The model does not fit: better scores gather on the same proteins in a way that it"
-            f" cannot follow. {risk.OTHER_SCORE}"
+            "The model does not fit: its clues change with the score in a way that it cannot"
+            f" follow. {risk.OTHER_SCORE}"
         )
         weak = (
             "The proteins tell little: false matches land on the identified ones almost as often as"
@@ -96,36 +131,22 @@ class EvidenceFit:
         )
         return risk.first_doubt(
             risk.too_few(len(self._peps)),
-            misfit if np.mean(np.square(self.residuals)) > _WORST_MISFIT else None,
+            misfit if np.mean(np.square(self.residuals)) > risk.WORST_MISFIT else None,
             risk.no_correct(self._risks),
             risk.no_false(self._peps.sum()),
-            weak if self._contrast.odds_ratio < _SMALLEST_ODDS_RATIO else None,
-            risk.uncertain(self._risks, _WORST_FDR_FACTOR),
+            None if self.contrast.confirms else weak,
+            risk.uncertain(self._risks),
         )
 
-    def _first_share(self) -> float:
-        """From where the mean support lies between that of the poorest and the best matches."""
-        scores = self._data.scores
-        held = self._support.clues(_best(scores, 0.25), self._poorest, self._priors)[0].holds
-        false = held[~_best(scores, 0.9, with_ties=False)].mean()
-        correct = max(held[_best(scores, share)].mean() for share in (0.03, 0.1, 0.25))
-        return float(np.clip(0.8 * (held.mean() - false) / max(correct - false, 0.01), 0.03, 0.8))
-
-    def _pep(self, adjusted: Floats) -> Floats:
-        return pep_of(self._model.log_odds(adjusted), self._priors)
-
-    def _tabulate(self, ordered: Floats) -> CurveTable:
-        thresholds = Thresholds.of(ordered)
-        return CurveTable.of_peps(thresholds, self._pep(thresholds.scores))
-
     def adjust(self, scores: Floats, traits: Traits | None) -> Floats:
-        if scores is self._data.scores and traits is self._data.traits:
-            return self._adjusted
-        unknown = Traits.of_peptides(np.zeros(len(scores), np.int8))
-        return self._model.adjust(scores, unknown if traits is None else traits)
+        adjusted = self._adjusted
+        if scores is not self._data.scores or traits is not self._data.traits:
+            unknown = Traits.of_peptides(np.zeros(len(scores), np.int8))
+            adjusted = self._model.adjust(scores, unknown if traits is None else traits)
+        return self._model.terms.scale.score_at(adjusted)
 
     def evaluate(self, scores: Floats) -> CurveValues:
-        return self.table.evaluate(scores)
+        return self.table.evaluate(self._model.terms.scale.of(scores))
 
     def describe(self) -> dict[str, Any]:
         """The keys of the mixture stay, without values, for those who read them."""
@@ -133,7 +154,7 @@ class EvidenceFit:
         rates = logistic(model.mode.coefficients.rates[..., 0]).T.tolist()
         return {
             "model": "auto",
-            "basis": "proteins",
+            "basis": "proteins" if self.by_proteins else "measurements",
             "psms": len(self._peps),
             "false_share": float(self._peps.mean()),
             "fitted_range": self._data.scores[[0, -1]].tolist(),
@@ -141,8 +162,8 @@ class EvidenceFit:
                 "random": dict.fromkeys(("mode", "width", "tail_power")),
                 "correct": {"onset": None},
             },
-            "support": {"by": "protein", **asdict(self._contrast)},
-            "score_step": model.terms.step,
+            "support": asdict(self.contrast),
+            "score_step": float(np.ptp(model.terms.scale.score_at(np.arange(2.0)))),
             "weights": dict(zip(TERMS, model.mode.coefficients.odds.tolist(), strict=False)),
             "clues": {
                 name: {"of_false": false, "of_correct": correct}
@@ -155,6 +176,7 @@ class EvidenceFit:
                 "p_value": chi_squared_tail(float(squares.sum()), len(squares)),
             },
             "uncertainty": [asdict(found) for found in self._risks],
+            "order": asdict(model.terms.order),
         }
 
 

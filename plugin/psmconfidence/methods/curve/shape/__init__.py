@@ -1,1 +1,1 @@
-"""Private: the decoy-free model for scores that no proteins bear out."""
+"""Private: the decoy-free model for scores that no clue bears out."""

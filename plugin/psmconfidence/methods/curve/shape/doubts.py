@@ -9,14 +9,9 @@ from dataclasses import dataclass
 from psmconfidence.methods.curve import risk
 from psmconfidence.methods.curve.risk import OTHER_SCORE, USE_DECOYS, Risk
 
-_WORST_MISFIT = 2.5  # mean squared residual; near 1 for a model that fits
-_CONFIRMING_CONTRAST = 0.2
-_CONFIRMING_RATIO = 5.0  # the spectra of a contaminant repeat, and so do their false matches
-_CONFIRMING_VALLEY = 0.5
+_CONFIRMING_VALLEY = 0.35
 _CLEAR_VALLEY = 0.1
 _CONFIRMING_DECADES = 2.0  # false E-values alone spread over about one
-_FILTERED_FALSE_SHARE = 0.06
-_WORST_FDR_FACTOR = 2.5
 
 
 @dataclass(frozen=True)
@@ -44,12 +39,15 @@ class Diagnostics:
 
 
 def finds_nothing(fit: Diagnostics) -> bool:
-    """A mixture splits any scores in two. Only this evidence shows that one part is correct."""
+    """A mixture splits any scores in two. Only this evidence shows that one part is correct.
+
+    That the better peptides recur shows nothing: the spectra of a false one score alike too.
+    """
     if fit.correct_decades is None:
-        apart = _has_valley(fit) and fit.misfit <= _WORST_MISFIT and not fit.scattered
+        apart = _has_valley(fit) and fit.misfit <= risk.WORST_MISFIT and not fit.scattered
     else:
         apart = fit.correct_decades >= _CONFIRMING_DECADES
-    return not (fit.risks[-1].accepted and (apart or _supported(fit)))
+    return not (fit.risks[-1].accepted and apart)
 
 
 def doubts_from(fit: Diagnostics) -> list[str]:
@@ -60,14 +58,14 @@ def doubts_from(fit: Diagnostics) -> list[str]:
         _filtered(fit),
         risk.no_false(fit.false_above_floor),
         _unconfirmed(fit),
-        risk.disagreement(fit.risks, _WORST_FDR_FACTOR),
-        risk.uncertain(fit.risks, _WORST_FDR_FACTOR),
+        risk.disagreement(fit.risks),
+        risk.uncertain(fit.risks),
         _unknown_tail(fit),
     )
 
 
 def _misfit(fit: Diagnostics) -> str | None:
-    if fit.misfit <= _WORST_MISFIT:
+    if fit.misfit <= risk.WORST_MISFIT:
         return None
     return (
         "The model does not fit: the scores have piles, gaps or peaks that it cannot follow. "
@@ -76,21 +74,13 @@ def _misfit(fit: Diagnostics) -> str | None:
 
 
 def _filtered(fit: Diagnostics) -> str | None:
-    few = fit.false_matches < _FILTERED_FALSE_SHARE * fit.psms
-    if fit.peak_in_view or _has_valley(fit) or (_supported(fit) and not few):
+    if fit.peak_in_view or _has_valley(fit):
         return None
     return (
         "The input looks already filtered, or its score does not separate false from correct "
         "matches: no peak of false matches can be made out. "
         "Give the unfiltered search result, or search with decoys."
     )
-
-
-def _supported(fit: Diagnostics) -> bool:
-    if (rates := fit.support) is None:
-        return False
-    least = max(rates.of_false + _CONFIRMING_CONTRAST, rates.of_false * _CONFIRMING_RATIO)
-    return rates.of_correct >= least
 
 
 def _has_valley(fit: Diagnostics) -> bool:
@@ -103,20 +93,14 @@ def _unconfirmed(fit: Diagnostics) -> str | None:
         return None
     return (
         "False and correct matches are not separable: the scores form no two groups, and better "
-        f"scores do not gather on the same proteins or peptides. All may be false. {USE_DECOYS}"
+        f"scores do not gather on the same proteins. All may be false. {USE_DECOYS}"
     )
 
 
 def _unknown_tail(fit: Diagnostics) -> str | None:
-    """A peptide's recurrence depends too much on its score to place the tail by itself."""
     if fit.split_peak:
         return (
             "Nothing shows how high false matches score: their E-values form no single broad peak,"
             f" and there is no support from proteins. {USE_DECOYS}"
         )
-    if _has_valley(fit) or fit.correct_decades is not None:
-        return None
-    return (
-        "Nothing shows how high false matches score: there is no valley, no E-value and no "
-        "support from proteins. " + OTHER_SCORE
-    )
+    return None

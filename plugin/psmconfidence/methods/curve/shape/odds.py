@@ -7,7 +7,7 @@ approximation), and the delta method carries it over to the log odds and to the 
 import numpy as np
 
 from psmconfidence.methods.curve.shape import mixture
-from psmconfidence.methods.curve.shape.solver import Optimum, linearise
+from psmconfidence.methods.curve.solver import Optimum, linearise
 from psmconfidence.methods.curve.tails import logistic
 from psmconfidence.table.arrays import Floats
 

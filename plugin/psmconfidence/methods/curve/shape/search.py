@@ -9,14 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from psmconfidence.methods.curve.interface import CurveData
+from psmconfidence.methods.curve.risk import CONFIDENT_FDR, FIRST_CONFIDENT_SHARE
 from psmconfidence.methods.curve.shape import mixture
 from psmconfidence.methods.curve.shape.bins import ScoreBins
 from psmconfidence.methods.curve.shape.odds import FalseOdds
-from psmconfidence.methods.curve.shape.solver import Optimum, minimise
+from psmconfidence.methods.curve.solver import Optimum, minimise
 from psmconfidence.table.arrays import Bools, Floats, Ints
 
-_FIRST_CONFIDENT_SHARE = 0.25
-_CONFIDENT_FDR = 0.02
 _CONFIDENT_SHARE_LIMITS = (0.03, 0.7)
 _POOREST_SHARE = 0.05
 _FEWEST_SUPPORTED = 0.1  # of the confident matches; less says too little
@@ -46,7 +45,7 @@ class MixtureSearch:
         self._poorest = data.scores <= data.scores[int(_POOREST_SHARE * len(data.scores))]
 
     def solve(self) -> Solution:
-        posterior = self._posterior(_FIRST_CONFIDENT_SHARE, np.ones(len(self._bins.counts)))
+        posterior = self._posterior(FIRST_CONFIDENT_SHARE, np.ones(len(self._bins.counts)))
         first = _optima(posterior, posterior.starts())[0]
 
         # Poor spectra give the false peak a low flank of any shape, which says nothing of its tail.
@@ -70,7 +69,7 @@ class MixtureSearch:
     def _confident_share(self, optimum: Optimum) -> float:
         pep = FalseOdds(optimum).pep(self._bins.position(self._scores))[::-1]
         fdr = np.cumsum(pep) / np.arange(1, len(pep) + 1)
-        return float(np.clip(np.mean(fdr <= _CONFIDENT_FDR), *_CONFIDENT_SHARE_LIMITS))
+        return float(np.clip(np.mean(fdr <= CONFIDENT_FDR), *_CONFIDENT_SHARE_LIMITS))
 
     def _posterior(self, confident_share: float, emphasis: Floats) -> mixture.Posterior:
         anchor = self._scores[-max(1, round(confident_share * len(self._scores)))]

@@ -27,8 +27,8 @@ from psmconfidence.methods.features.sources.interface import (
     UnusableSourceError,
     adapted,
 )
-from psmconfidence.methods.features.time_model import TimeModel, fit_times
 from psmconfidence.methods.interface import Times
+from psmconfidence.methods.time_model import TimeModel, fit_times
 from psmconfidence.table.arrays import Bools, Floats, Ints, distinct
 from psmconfidence.table.texts import combine
 from psmconfidence.threads import in_threads

@@ -15,7 +15,6 @@ from psmconfidence.table.arrays import Floats
 BatchFunction = Callable[[Floats], Floats]
 
 _MAX_ITERATIONS = 60
-_TOLERANCE = 0.003  # in the sum of squares, which is on the chi-squared scale
 _STEP = 1e-5
 _DAMPING_TRIALS = np.array([0.1, 1.0, 10.0, 300.0])
 
@@ -34,8 +33,13 @@ def linearise(function: BatchFunction, parameters: Floats) -> tuple[Floats, Floa
     return values[:, 0], (values[:, 1:] - values[:, :1]) / _STEP
 
 
-def minimise(residuals: BatchFunction, starts: Floats, stiffness: Floats) -> list[Optimum]:
-    """One optimum a start, the best first. `stiffness` is each parameter's relative damping."""
+def minimise(
+    residuals: BatchFunction, starts: Floats, stiffness: Floats, tolerance: float = 0.003
+) -> list[Optimum]:
+    """One optimum a start, the best first. `stiffness` is each parameter's relative damping.
+
+    `tolerance` is in the sum of squares, which is on the chi-squared scale.
+    """
     parameters, rows = starts, np.arange(len(starts))
     damping = np.ones(len(starts))
     for _ in range(_MAX_ITERATIONS):
@@ -54,7 +58,7 @@ def minimise(residuals: BatchFunction, starts: Floats, stiffness: Floats) -> lis
         costs -= gains
         stalled = ~improved & (damping < 1e3)
         damping = np.clip(np.where(improved, dampings[rows, best], damping * 1e3), 1e-3, 1e9)
-        if gains.max() < _TOLERANCE and not stalled.any():
+        if gains.max() < tolerance and not stalled.any():
             break
     order = np.argsort(costs, kind="stable")
     return [Optimum(parameters[row], float(costs[row]), information[row]) for row in order]
