@@ -101,6 +101,18 @@ def test_a_model_does_not_learn_that_own_decoys_never_agree(tmp_path):
     assert sum(row["sequence"][-1] == "K" for row in passing) < 0.06 * len(passing)
 
 
+def test_engines_that_were_rescored_together_gather_as_one_run(tmp_path):
+    files = pins(tmp_path, {k: v for k, v in searched(600).items() if k != "Tide"})
+    annotated = [file.with_suffix(".idXML") for file in files]
+    options = "-method", "rescore", "-psm_fdr", 0.05, "-out", *annotated
+    joint, _ = combined(tmp_path, files, *options)
+    options = "-psm_fdr", 0.05, "-out_counts", tmp_path / "counts.tsv"
+    gathered, _ = combined(tmp_path, annotated, *options, tool=proteins_first.TOOL)
+    assert len(gathered) == pytest.approx(len(joint), rel=0.03) and len(joint) > 150
+    header = (tmp_path / "counts.tsv").read_text().splitlines()[0].split("\t")
+    assert [name for name in header if name.startswith("run")] == ["run"]
+
+
 def test_an_engine_without_decoys_has_no_say_among_those_with(tmp_path):
     found = searched(600)
     found["Sage"] = [hit for hit in found["Sage"] if hit["label"] == 1]

@@ -153,7 +153,6 @@ def _psm_columns(
         "database_version": of_runs(lambda one: one.search.database_version),
         "search_engine": of_runs(lambda one: _engines([one], software)),
         "search_engine_score[1]": best.q_value[chosen].tolist(),
-        **{f"search_engine_score[{n}]": score.tolist() for n, score in enumerate(scores, 2)},
         "modifications": [modifications[code] for code in peptide.tolist()],
         "retention_time": rt.tolist(),
         "charge": charge.tolist(),
@@ -169,6 +168,8 @@ def _psm_columns(
         "opt_global_cv_MS:1001868_distinct_peptide-level_q-value": best.peptide_q_value[
             chosen
         ].tolist(),
+        # Last, as programs may know the other columns by their places.
+        **{f"search_engine_score[{n}]": score.tolist() for n, score in enumerate(scores, 2)},
     }
 
 

@@ -112,7 +112,16 @@ def without_design(best: BestHits, count: int) -> Samples:
 
 def _acquisitions(best: BestHits, count: int) -> tuple[list[Run], Ints]:
     runs = best.psms.runs[:count]
-    return runs, best.tally.acquisition[:count] if best.tally else np.arange(len(runs))
+    if best.tally:
+        return runs, best.tally.acquisition[:count]
+    # Engines that were rescored together have shared their spectra out already.
+    acquisition, by_file = np.arange(len(runs)), defaultdict(list)
+    for number, run in enumerate(runs):
+        by_file[stem(run.spectra_file)].append(number)
+    for name, own in by_file.items():
+        if name and len({runs[number].engine for number in own}) == len(own):
+            acquisition[own] = own[0]
+    return runs, acquisition
 
 
 def _names(runs: Sequence[Run], acquisition: Ints) -> list[str]:
