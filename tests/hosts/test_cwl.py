@@ -122,5 +122,5 @@ def test_every_other_tool_runs(cwltool, example, tmp_path):
     assert ">-XP1" in Path(found["MatchedDecoys_out_file"]["path"]).read_text()
     summary = json.loads(Path(found["PSMConfidence_out_summary_file"]["path"]).read_text())
     assert summary["fits"][0]["parameters"]["decoy_offset"] == 0
-    assert found["PSMConfidence_out_files"][0]["size"]
+    assert "peptideprophet_result" in Path(found["PSMConfidence_out_files"][0]["path"]).read_text()
     assert all(found[port]["size"] for port in workflow["outputs"] if port.endswith("_file"))

@@ -16,7 +16,7 @@ from psmconfidence.__main__ import main
 from psmconfidence.tools.registry import all_tools
 from support import precursors
 from support.cohorts import model_of
-from support.engines import pin
+from support.engines import pepxml, pin
 from support.running import annotate, tree
 from support.searches import save, simulate
 
@@ -69,7 +69,7 @@ def run_node(plugin, name, folder, values, **variables):
     )
 
 
-def run_new_node(plugin, name, folder, values):
+def run_new_node(plugin, name, folder, values, format_place=0):
     """Every output is on, in its first format. Gives the file of each port."""
     descriptor, outputs, values = (
         etree.parse(plugin / "descriptors" / f"{name}.ctd"),
@@ -77,7 +77,8 @@ def run_new_node(plugin, name, folder, values):
         {**values},
     )
     for port in descriptor.xpath("//*[@type='output-file']"):
-        option, suffix = port.get("name"), port.get("supported_formats").split(",")[0][1:]
+        option, formats = port.get("name"), port.get("supported_formats").split(",")
+        suffix = formats[format_place][1:]
         outputs[option] = folder / f"{name}_{option}{suffix}"
         values[option] = [outputs[option]] if port.tag == "ITEMLIST" else outputs[option]
     done = run_node(plugin, name, folder, values)
@@ -127,6 +128,12 @@ def test_new_nodes_run_in_a_row_and_leave_mzid_as_it_is(plugin, tmp_path):
 def test_a_new_node_makes_idxml_of_a_pin(plugin, tmp_path):
     values = {"in": [save(tmp_path, pin(simulate()), "a.pin")]}
     assert tree(run_new_node(plugin, "PSMConfidence", tmp_path, values)["out"]).tag == "IdXML"
+
+
+def test_every_port_can_be_set_to_its_last_format(plugin, tmp_path):
+    values = {"in": [save(tmp_path, pepxml(simulate()), "a.pepXML")]}
+    outputs = run_new_node(plugin, "PSMConfidence", tmp_path, values, format_place=-1)
+    assert "peptideprophet_result" in outputs["out"].read_text()
 
 
 def test_a_new_node_takes_the_model_of_another(plugin, tmp_path):

@@ -266,6 +266,7 @@ def test_the_other_modules(nextflow, example, tmp_path, stub):
         assert sorted(path.suffix[1:] for path in written) == sorted(own.values())
         assert all((path.stat().st_size == 0) == stub for path in written)
     if not stub:
+        assert "peptideprophet_result" in (results / "run.pepXML").read_text()
         assert (results / "db.decoy.fasta").read_text().startswith(">DECOY_P1")
         assert "MassRecalibration:error_ppm" in (results / "psms.idXML").read_text()
 
