@@ -8,7 +8,13 @@ import pytest
 
 from psmconfidence.tools import proteins_first, psm_confidence
 from psmconfidence.tools.registry import all_tools
-from support.cohorts import features_of, model_of, run_with_spectra, searched_twice
+from support.cohorts import (
+    database_and_design,
+    features_of,
+    model_of,
+    run_with_spectra,
+    searched_twice,
+)
 from support.engines import pepxml, pin
 from support.ports import last_formats
 from support.running import annotate
@@ -53,6 +59,8 @@ def test_a_growing_cohort_gives_what_one_call_gives(cwltool, tmp_path):
     assert 'fail_on_doubt is set: "the ""blank"".idXML"' in stopped["log"]
     pins, mgf = searched_twice(tmp_path, "-R_")
     runs.append(list(map(file, pins)))
+    fasta, design = database_and_design(tmp_path, [simulate(seed=n) for n in (1, 2, 3)], "b")
+    job |= {"fasta": [file(fasta)], "design": file(design)}
     found = cwltool(CWL / "cohort.cwl", runs=runs, spectra=[None] * 4 + [file(mgf)], **job)
     assert len(re.findall(r"\[job each_run\w*\] Using cached output", found["log"])) == 2
 
@@ -60,13 +68,15 @@ def test_a_growing_cohort_gives_what_one_call_gives(cwltool, tmp_path):
     scored = [annotate(p, tmp_path, *options, "-method", "decoy", name=p.stem).out for p in inputs]
     together = (*options, "-method", "decoy", "-in_spectra", mgf, mgf)
     scored += annotate(pins, tmp_path, *together, name="two").outputs
-    options += ("-out_proteins", tmp_path / "proteins.tsv")
+    options += ("-in_fasta", fasta, "-out_proteins", tmp_path / "proteins.tsv")
     expected = annotate(scored, tmp_path, *options, tool=proteins_first.TOOL)
     names = [inputs[0].name, "b.mzid", "c.idXML", "twice.1.idXML", "twice.2.idXML"]
     assert [entry["basename"] for entry in found["annotated"]] == names
     for entry, by_hand in zip(found["annotated"], expected.outputs, strict=True):
         assert Path(entry["path"]).read_bytes() == by_hand.read_bytes()
     assert Path(found["proteins"]["path"]).read_text() == (tmp_path / "proteins.tsv").read_text()
+    assert re.search("(?s)heart.*GeneP", Path(found["counts"]["path"]).read_text())
+    assert found["workbook"]["size"]
     assert found["summary"]["basename"] == "experiment.summary.json"
     assert [bool(entry) for entry in found["run_reports"]] == [True, False, True, True, True]
     (row,) = Path(found["left_out"]["path"]).read_text().splitlines()[1:]

@@ -15,7 +15,7 @@ import psmconfidence
 from psmconfidence.__main__ import main
 from psmconfidence.tools.registry import all_tools
 from support import precursors
-from support.cohorts import model_of
+from support.cohorts import database_and_design, model_of
 from support.engines import pepxml, pin
 from support.running import annotate, tree
 from support.searches import save, simulate
@@ -132,8 +132,11 @@ def test_a_new_node_makes_idxml_of_a_pin(plugin, tmp_path):
 
 def test_every_port_can_be_set_to_its_last_format(plugin, tmp_path):
     values = {"in": [save(tmp_path, pepxml(simulate()), "a.pepXML")]}
+    fasta, design = database_and_design(tmp_path, [simulate()], "a")
+    values |= {"in_fasta": [fasta], "in_design": design}
     outputs = run_new_node(plugin, "PSMConfidence", tmp_path, values, format_place=-1)
     assert "peptideprophet_result" in outputs["out"].read_text()
+    assert re.search("(?s)heart.*GeneP", outputs["out_counts"].read_text())
 
 
 def test_a_new_node_takes_the_model_of_another(plugin, tmp_path):

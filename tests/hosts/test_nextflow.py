@@ -12,7 +12,13 @@ import pytest
 
 from psmconfidence import __version__
 from psmconfidence.tools import proteins_first, psm_confidence
-from support.cohorts import features_of, model_of, run_with_spectra, searched_twice
+from support.cohorts import (
+    database_and_design,
+    features_of,
+    model_of,
+    run_with_spectra,
+    searched_twice,
+)
 from support.engines import pepxml
 from support.ports import last_formats
 from support.running import annotate
@@ -141,7 +147,9 @@ def test_a_growing_cohort_gives_what_one_call_gives(nextflow, tmp_path):
     code, log = nextflow(*call, "--skip_proteins")
     assert code == 0, log
     write_sheet(tmp_path, *rows)
-    code, log = nextflow(*call, f"--protein_args={more}")
+    searches = [simulate(600), flawed, simulate(seed=3)]
+    fasta, design = database_and_design(tmp_path, searches, "сердце", ("db.fasta", "my $tudy.txt"))
+    code, log = nextflow(*call, f"--protein_args={more}", "--fasta", fasta, "--design", design)
     assert code == 0, log
     assert scored_anew(log) == ["B_s", "печень", "сердце"]
     assert "B's: the q-values are DOUBTFUL" in log
@@ -151,7 +159,7 @@ def test_a_growing_cohort_gives_what_one_call_gives(nextflow, tmp_path):
     options = [str(option).replace("--", "-") for option in options]
     scored = [annotate(path, tmp_path, *options, name=path.stem).out for path in inputs]
     scored[2:2] = annotate(pins, tmp_path, *options, "-in_spectra", mgf, mgf, name="two").outputs
-    options += [*more.split(), "-out_proteins", tmp_path / "proteins.tsv"]
+    options += [*more.split(), "-in_fasta", fasta, "-out_proteins", tmp_path / "proteins.tsv"]
     expected = annotate(scored, tmp_path, *options, tool=proteins_first.TOOL)
     results, experiment = tmp_path / "results", tmp_path / "results" / "experiment"
     summary = json.loads((experiment / "experiment.summary.json").read_text())
@@ -168,6 +176,9 @@ def test_a_growing_cohort_gives_what_one_call_gives(nextflow, tmp_path):
     assert all(row["rt"] for row in passed)
     assert table(experiment / "experiment.table.tsv") == expected.results
     assert table(experiment / "experiment.proteins.tsv") == table(tmp_path / "proteins.tsv")
+    assert table(experiment / "experiment.proteins.tsv")[0]["gene"].startswith("GeneP")
+    assert "heart" in table(experiment / "experiment.counts.tsv")[0]
+    assert (experiment / "experiment.xlsx").is_file()
     (left_out,) = table(results / "left_out.tsv")
     assert left_out["sample"] == 'the "blank"' and "too few PSMs" in left_out["reason"]
     endings = (".mzid", ".table.tsv", ".report.html", "_mqc.json", ".evidence.parquet")
@@ -249,6 +260,7 @@ def test_the_other_modules(nextflow, example, tmp_path, stub):
     save(tmp_path, ">P1\nMAGICPEPTIDEKANDTHENSAMPLER\n", "a b.fasta")
     (tmp_path / "ports").mkdir()
     save(tmp_path / "ports", pepxml(simulate()), "a.pep.xml")
+    database_and_design(tmp_path / "ports", [simulate()], "a")
     ports = [last_formats(tool.TOOL) for tool in (psm_confidence, proteins_first)]
     words = tuple(" ".join(map(".".join, own.items())) for own in ports)
     save(tmp_path, OTHER_CONFIG % words, "nextflow.config")
@@ -266,6 +278,8 @@ def test_the_other_modules(nextflow, example, tmp_path, stub):
         assert sorted(path.suffix[1:] for path in written) == sorted(own.values())
         assert all((path.stat().st_size == 0) == stub for path in written)
     if not stub:
+        for name in ("run.counts.csv", "cohort.counts.csv"):
+            assert re.search("(?s)heart.*GeneP", (results / name).read_text())
         assert "peptideprophet_result" in (results / "run.pepXML").read_text()
         assert (results / "db.decoy.fasta").read_text().startswith(">DECOY_P1")
         assert "MassRecalibration:error_ppm" in (results / "psms.idXML").read_text()

@@ -36,6 +36,17 @@ def searched_twice(folder, marker):
     return pins, save(folder, "".join(records[scan] for scan in sorted(records)), "peaks.mgf")
 
 
+def database_and_design(folder, searches, run, names=("db.fa", "study.sdrf.tsv")):
+    """The proteins of these searches, and a design that calls this run `heart`."""
+    proteins = {}
+    for hit in (hit for search in searches for hits in search for hit in hits if not hit.decoy):
+        for name in hit.proteins:
+            proteins[name] = proteins.get(name, "") + hit.sequence
+    fasta = "".join(f">{name} Protein GN=Gene{name}\n{text}\n" for name, text in proteins.items())
+    design = f"source name\tcomment[data file]\nheart\t{run}\n"
+    return save(folder, fasta, names[0]), save(folder, design, names[1])
+
+
 def model_of(summary):
     """The id of the saved model that scored this run, if one did."""
     parameters = json.loads(summary.read_text())["fits"][0]["parameters"]

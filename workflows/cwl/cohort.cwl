@@ -18,6 +18,12 @@ inputs:
   protein_fdr: double?
   decoy_string: string?
   fail_on_doubt: boolean?
+  fasta:
+    type: File[]?
+    doc: The databases that were searched, for descriptions, genes and coverage.
+  design:
+    type: File?
+    doc: Which runs are one sample, as SDRF or OpenMS's experimental design.
   model:
     type: File?
     doc: Rescore every run with this saved model, and learn none.
@@ -60,6 +66,12 @@ outputs:
   learnt_model:
     type: File?
     outputSource: learn/model
+  counts:
+    type: File?
+    outputSource: experiment/out_counts_file
+  workbook:
+    type: File?
+    outputSource: experiment/out_xlsx_file
 
 steps:
   check_runs:
@@ -107,12 +119,16 @@ steps:
     run: tools/ProteinsFirst.cwl
     in:
       in_evidence: leave_out/evidence
+      in_fasta: fasta
+      in_design: design
       out_experiment: {default: experiment.parquet}
       out_proteins: {default: experiment.proteins.tsv}
       out_peptides: {default: experiment.peptides.tsv}
       out_summary: {default: experiment.summary.json}
       out_report: {default: experiment.report.html}
       out_multiqc: {default: experiment_mqc.json}
+      out_counts: {default: experiment.counts.tsv}
+      out_xlsx: {default: experiment.xlsx}
       psm_fdr: psm_fdr
       protein_fdr: protein_fdr
       decoy_string: decoy_string
@@ -124,6 +140,8 @@ steps:
       - out_summary_file
       - out_report_file
       - out_multiqc_file
+      - out_counts_file
+      - out_xlsx_file
 
   write_run:
     run: tools/ProteinsFirst.cwl

@@ -9,19 +9,16 @@ include { PSMCONFIDENCE                           } from './modules/psmconfidenc
 include { PSMCONFIDENCE as PSMCONFIDENCE_LEARN    } from './modules/psmconfidence/main'
 include { PSMCONFIDENCE as PSMCONFIDENCE_ALONE    } from './modules/psmconfidence/main'
 include { keptModel ; sampleOf                    } from './model'
-include { givenModel ; readSheet                  } from './sample_sheet'
+include { givenFile ; readSheet                   } from './sample_sheet'
 
 workflow {
-    if (!params.input) {
-        error('Give a sample sheet with --input. Its columns are sample and identifications.')
-    }
-    if (workflow.profile.tokenize(',').any { name -> name in ['docker', 'apptainer'] } && !workflow.container) {
-        error('Name the image with --container. None is published; the Dockerfile builds one.')
-    }
+    checkParameters()
     def isScored = isOn(params.skip_scoring)
     def rescores = params.model || params.method == 'rescore'
     def runs = readSheet(file(params.input, glob: false), isScored, rescores)
-    def models = channel.value(givenModel(isScored))
+    def models = channel.value(givenFile('model', '.json'))
+    def fasta = givenFile('fasta', '.fasta')
+    def design = givenFile('design', 'design.tsv')
 
     def results = channel.fromList(runs).map { meta, searches, _spectra -> [meta, searches] }
     if (!isScored) {
@@ -63,7 +60,7 @@ workflow {
         }
         def hasSeveral = runs.size() > 1 || runs[0][1].size() > 1
         PROTEINSFIRST_EVIDENCE(scored)
-        PROTEINSFIRST(inOrder(PROTEINSFIRST_EVIDENCE.out.evidence).map { all -> [[id: 'experiment'], all] })
+        PROTEINSFIRST(inOrder(PROTEINSFIRST_EVIDENCE.out.evidence).map { all -> [[id: 'experiment'], all + fasta + design] })
         PROTEINSFIRST.out.summary.subscribe { meta, summary -> passOnWarnings(meta, summary) }
 
         def experiment = PROTEINSFIRST.out.experiment.map { _meta, table -> table }
@@ -96,6 +93,27 @@ process JOIN_TABLES {
     """
     awk 'NR == 1 || FNR > 1' ${tables.join(' ')} > ${joined}
     """
+}
+
+def checkParameters() {
+    if (!params.input) {
+        error('Give a sample sheet with --input. Its columns are sample and identifications.')
+    }
+    if (workflow.profile.tokenize(',').any { name -> name in ['docker', 'apptainer'] } && !workflow.container) {
+        error('Name the image with --container. None is published; the Dockerfile builds one.')
+    }
+    if (params.psm_args.toString().contains('-in_model')) {
+        error('Give the model with --model, not in --psm_args.')
+    }
+    if (params.model && isOn(params.skip_scoring)) {
+        error('--model does not go with --skip_scoring.')
+    }
+    if (isOn(params.relearn) && (params.model || params.method != 'rescore' || isOn(params.skip_scoring))) {
+        error('--relearn needs --method rescore, without --model or --skip_scoring.')
+    }
+    if ((params.fasta || params.design) && isOn(params.skip_proteins)) {
+        log.warn('--fasta and --design are not used, because of --skip_proteins')
+    }
 }
 
 // All files as one list. A fixed order lets -resume recognise the task.

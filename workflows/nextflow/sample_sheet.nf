@@ -1,4 +1,4 @@
-// Read the sample sheet and --model. Every file is checked before the first task starts.
+// Read the sample sheet and the other files. Every file is checked before the first task starts.
 
 include { annotatedSuffix ; namesFor ; plainName ; safeName ; stemOf } from './modules/psmconfidence/main'
 
@@ -62,22 +62,17 @@ def spectraOf(sheet, rows, areNeeded) {
     return foreign || !given ? [] : names.collect { name -> fileOf(sheet, name ?: given[0]) }
 }
 
-// A list that holds the file of --model, or an empty one.
-def givenModel(isScored) {
-    if (params.psm_args.toString().contains('-in_model')) {
-        error('Give the model with --model, not in --psm_args.')
-    }
-    if (!params.model) {
+// A list that holds the file of this parameter, or an empty one. The modules know it by its ending.
+def givenFile(parameter, ending) {
+    if (!params[parameter]) {
         return []
     }
-    def path = file(params.model, glob: false)
-    if (!path.exists() || !plainName(path).toLowerCase().endsWith('.json')) {
-        error("${path}: --model needs a .json file that -out_model wrote")
+    def path = file(params[parameter].toString(), glob: false)
+    if (!path.isFile()) {
+        error("${path}: no such file, for --${parameter}")
     }
-    if (isScored || params.relearn.toString() == 'true') {
-        error('--model goes with neither --skip_scoring nor --relearn.')
-    }
-    return [isPlain(path) ? path : copyAs('model', path)]
+    def keepsName = isPlain(path) && plainName(path).toLowerCase().endsWith(ending)
+    return [keepsName ? path : copyUnder("${parameter}.${ending.tokenize('.').last()}", path)]
 }
 
 // Nextflow's splitCsv knows no doubled quotes. The header shows what separates the cells.
@@ -138,7 +133,10 @@ def isPlain(path) {
 }
 
 def copyAs(stem, path) {
-    def name = safeName(stem) + (path.name.find('(?i)(?:[.]pep(?=[.]xml))?[.][a-z]+(?:[.]gz)?$') ?: '')
+    return copyUnder(safeName(stem) + (path.name.find('(?i)(?:[.]pep(?=[.]xml))?[.][a-z]+(?:[.]gz)?$') ?: ''), path)
+}
+
+def copyUnder(name, path) {
     def version = "${path.toRealPath()} ${path.size()} ${path.lastModified()}".toString().md5()
     def copy = workflow.workDir.resolve("inputs/${version}/${name}")
     if (!copy.exists()) {

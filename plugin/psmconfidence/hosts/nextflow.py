@@ -17,6 +17,7 @@ _USUAL_OUTPUTS = (
     "out_report",
     "out_multiqc",
 )
+_USUAL_OF_A_COHORT = ("out_counts", "out_xlsx")
 # A longer tuple would break every caller. So any other input goes among the files of -in, and is
 # known there by its name.
 _TUPLES = {
@@ -36,9 +37,9 @@ _FIRST_CHANNELS = {
 }
 # nf-core wants the topic's channel named after the package. `versions` holds the same.
 _VERSIONS = "versions_psmconfidence"
-# Suffixes that do not tell what a file is for, and other words that do.
+# A file with such a suffix could be anything, even a search.
 _VAGUE_SUFFIXES = ("parquet", "tsv", "csv", "txt")
-_OTHER_WORDS = {"design": ("sdrf",)}
+_OTHER_ENDINGS = {"in_design": ["sdrf.tsv"], "in_fasta": [".fa", ".faa"]}
 _REFUSAL = Parameter(
     "out_refused",
     "output-file",
@@ -95,13 +96,9 @@ def _inputs(tool: Tool) -> tuple[list[Parameter], list[Parameter]]:
 
 
 def _input_endings(parameter: Parameter) -> list[str]:
-    """A search may be named .tsv too, so a table has to end in its option's word."""
     word = parameter.name.removeprefix("in_")
-    return [
-        f"{lead}.{suffix}"
-        for suffix in parameter.formats
-        for lead in ((word, *_OTHER_WORDS.get(word, ())) if suffix in _VAGUE_SUFFIXES else ("",))
-    ]
+    endings = [f"{word * (suffix in _VAGUE_SUFFIXES)}.{suffix}" for suffix in parameter.formats]
+    return endings + _OTHER_ENDINGS.get(parameter.name, [])
 
 
 def _is_annotated(parameter: Parameter) -> bool:
@@ -161,6 +158,7 @@ def _output_line(tool: Tool, name: str, parameter: Parameter | None) -> str:
 def _main(tool: Tool) -> str:
     (placed, named), outputs = _inputs(tool), _files(tool, "output-file")
     has_steps = any(entry.name == "in_evidence" for entry in named)
+    usual = _USUAL_OUTPUTS + _USUAL_OF_A_COHORT * has_steps
     endings = ", ".join(f"'{entry.name}': {_input_endings(entry)}".lower() for entry in named)
     return _filled(
         "module.nf",
@@ -175,7 +173,7 @@ def _main(tool: Tool) -> str:
         endings=endings or ":",
         # An annotated list is empty, and so left out, when its input is.
         required=[entry.name for entry in outputs if entry.required or _is_annotated(entry)],
-        usual=[entry.name for entry in outputs if entry.name in _USUAL_OUTPUTS],
+        usual=[entry.name for entry in outputs if entry.name in usual],
         chosen="ofThisStep(wanted, files)" if has_steps else "wanted",
         formats="\n".join(f"        '{entry.name}': {list(entry.formats)}," for entry in outputs),
         names="\n".join(f"        '{entry.name}': {_name(entry)}," for entry in outputs),

@@ -53,7 +53,7 @@ process PROTEINSFIRST {
 // By option. Some options have no place in the tuple; their files are known by these endings.
 def inputFiles(in_files) {
     def files = ['in': listOf(in_files)]
-    def endings = ['in_fasta': ['.fasta'], 'in_design': ['design.tsv', 'sdrf.tsv'], 'in_evidence': ['evidence.parquet'], 'in_experiment': ['experiment.parquet']]
+    def endings = ['in_fasta': ['.fasta', '.fa', '.faa'], 'in_design': ['design.tsv', 'sdrf.tsv'], 'in_evidence': ['evidence.parquet'], 'in_experiment': ['experiment.parquet']]
     def named = endings.collectEntries { option, some ->
         [option, files['in'].findAll { path -> some.any { ending -> plainName(path).toLowerCase().endsWith(ending) } }]
     }
@@ -86,7 +86,7 @@ def outputNames(prefix, words, listed, files) {
         }
         asked.put(parts[0], parts[1])
     }
-    def optional = asked ? asked.keySet().toList() : listed != null ? listed : ['out_tsv', 'out_proteins', 'out_summary', 'out_report', 'out_multiqc', 'out_peptides']
+    def optional = asked ? asked.keySet().toList() : listed != null ? listed : ['out_tsv', 'out_proteins', 'out_summary', 'out_report', 'out_multiqc', 'out_peptides', 'out_counts', 'out_xlsx']
     def wanted = optional == ['out_model'] ? optional : ['out'] + optional
     def suffix = formats.collectEntries { option, some -> [option, asked[option] ?: some[0]] }
     def names = [

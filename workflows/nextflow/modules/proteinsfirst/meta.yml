@@ -22,8 +22,8 @@ input:
   - in_files:
       type: file
       description: Scored search results with their decoys, plain or gzip. [] for none. Files named
-        *.fasta go to -in_fasta. Files named *design.tsv or *sdrf.tsv go to -in_design. Files named
-        *evidence.parquet go to -in_evidence. Files named *experiment.parquet go to -in_experiment.
+        *.fasta or *.fa or *.faa go to -in_fasta. Files named *design.tsv or *sdrf.tsv go to -in_design.
+        Files named *evidence.parquet go to -in_evidence. Files named *experiment.parquet go to -in_experiment.
       pattern: '*.{idXML,mzid,idparquet,pepXML,pin}'
 output:
   result:

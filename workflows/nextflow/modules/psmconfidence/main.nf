@@ -52,7 +52,7 @@ process PSMCONFIDENCE {
 // By option. Some options have no place in the tuple; their files are known by these endings.
 def inputFiles(in_files, in_decoy) {
     def files = ['in': listOf(in_files), 'in_decoy': listOf(in_decoy)]
-    def endings = ['in_spectra': ['.mzml', '.mgf'], 'in_model': ['.json'], 'in_fasta': ['.fasta'], 'in_design': ['design.tsv', 'sdrf.tsv']]
+    def endings = ['in_spectra': ['.mzml', '.mgf'], 'in_model': ['.json'], 'in_fasta': ['.fasta', '.fa', '.faa'], 'in_design': ['design.tsv', 'sdrf.tsv']]
     def named = endings.collectEntries { option, some ->
         [option, files['in'].findAll { path -> some.any { ending -> plainName(path).toLowerCase().endsWith(ending) } }]
     }

@@ -21,8 +21,8 @@ input:
   - in_files:
       type: file
       description: Search results, plain or gzip. Files named *.mzML or *.mgf go to -in_spectra. Files
-        named *.json go to -in_model. Files named *.fasta go to -in_fasta. Files named *design.tsv
-        or *sdrf.tsv go to -in_design.
+        named *.json go to -in_model. Files named *.fasta or *.fa or *.faa go to -in_fasta. Files
+        named *design.tsv or *sdrf.tsv go to -in_design.
       pattern: '*.{idXML,mzid,idparquet,pepXML,pin}'
   - in_decoy:
       type: file
