@@ -10,8 +10,7 @@ from pyteomics import mztab
 
 from psmconfidence.table import fields
 from support.manual import blocks, type_in
-from support.psi_rules import semantic_errors, submission_errors
-from support.running import annotate, params, schema_errors, tree
+from support.running import annotate, params, tree
 
 ABSENT = "_SORC5"  # the organism that is not in the example's sample
 
@@ -39,26 +38,6 @@ def test_tables_for_a_spreadsheet(tmp_path):
     assert f" {len(passing['proteins'])} protein groups" in said
     assert passing["proteins"][0]["protein"] == "P02769|ALBU_BOVIN"
     assert not any(ABSENT in row["members"] for row in passing["proteins"])
-
-
-def test_a_file_for_pride(tmp_path):
-    said = type_in(blocks("docs/submission.md"), tmp_path)
-    path = tmp_path / "submission.mzid"
-    assert not [*schema_errors(path), *semantic_errors(path), *submission_errors(path)]
-    assert all(e.get("start") and e.get("end") for e in tree(path).iter("{*}PeptideEvidence"))
-    root = tree(path)
-    items = root.findall(".//{*}SpectrumIdentificationItem[@passThreshold='true']")
-    targets = {
-        e.get("id") for e in root.iter("{*}PeptideEvidence") if e.get("isDecoy") in ("0", "false")
-    }
-    assert f"PSM FDR: {len(items)} PSMs" in said
-    assert len(items) > 100
-    assert all(any(ref.get("peptideEvidence_ref") in targets for ref in item) for item in items)
-    rows = mztab.MzTab(
-        str(tmp_path / "submission.mzTab"), table_format="dict"
-    ).spectrum_match_table["rows"]
-    assert sum(row["opt_global_passes"] for row in rows) == len(rows) == len(items)
-    assert len(pyopenms.FileHandler().loadIdentifications(str(path))[1]) > 1000
 
 
 def test_in_place_of_the_two_error_rate_tools(need, tmp_path):

@@ -5,15 +5,8 @@ from collections import Counter
 
 import openpyxl
 
-from support.manual import ROOT, blocks, type_in
+from support.manual import blocks, shown, type_in
 from support.studies import fasta, proteome, rows_of, run_pin, written
-
-
-def shown(page, header):
-    """The table of a page whose header starts so."""
-    table = re.search(rf"^{re.escape(header)}.*?\n\n", (ROOT / page).read_text(), re.S | re.M)[0]
-    lines = [line[2:-2].replace("\\|", "|").split(" | ") for line in table.splitlines()]
-    return [dict(zip(lines[0], line, strict=True)) for line in lines[2:-1]]
 
 
 def test_a_comet_search_to_a_workbook(tmp_path):
@@ -48,7 +41,7 @@ def test_twelve_pins_in_two_conditions_to_counts_and_flashlfq(tmp_path):
         design += f"{sample}\t{name}.raw\t{state}\n"
     written(tmp_path, "design.sdrf.tsv", design)
     written(tmp_path, "database.fasta", fasta(proteins))
-    said = type_in(blocks("docs/counts.md", "Twelve runs in two conditions"), tmp_path)
+    said = type_in(blocks("docs/counts.md", "Twelve runs in two conditions", "text"), tmp_path)
     assert "stand out" not in said
 
     samples = list(dict.fromkeys(sample for sample, *_ in runs))

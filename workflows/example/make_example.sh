@@ -16,11 +16,16 @@ for run in BSA1 BSA2 BSA3; do
         -comet_executable comet-ms -precursor_mass_tolerance 5 -num_hits 2 -missed_cleavages 2 \
         -instrument low_res -fragment_mass_tolerance 0.50025 -fragment_bin_offset 0.4 \
         -fixed_modifications 'Carbamidomethyl (C)' -variable_modifications 'Oxidation (M)'
+    SimpleSearchEngine -in "$run.mzML" -out "$run.simple.idXML" -database target_decoy.fasta \
+        -Search:precursor:mass_tolerance 5 -Search:peptide:missed_cleavages 2 \
+        -Search:fragment:mass_tolerance 0.5 -Search:fragment:mass_tolerance_unit Da \
+        -Search:modifications:fixed 'Carbamidomethyl (C)' -Search:modifications:variable 'Oxidation (M)'
 done
 IDMerger -in BSA1.idXML BSA2.idXML BSA3.idXML -out merged.idXML
 PeptideIndexer -in merged.idXML -fasta target_decoy.fasta -out bsa.idXML -decoy_string DECOY_
 gzip -9n < bsa.idXML > "$here/bsa.idXML.gz"
-
+IDMerger -in BSA?.simple.idXML -out simple.idXML
+gzip -9n < simple.idXML > "$here/bsa_simple.idXML.gz"
 
 entries() { awk -v pattern="$1" -v most="$2" '/^>/ { keep = $1 ~ pattern && ++n <= most } keep' "$database"; }
 entries '_BOVIN$' 4 > "$here/sample.fasta"
