@@ -79,6 +79,8 @@ def _fit_auto(data: CurveData, drawn: Ints | None) -> CurveFit:
     """By the first evidence that shows correct matches: proteins, measurements or shape."""
     if (peptide := data.peptide) is None:
         return ShapeFit(data, drawn)
+    if peptide.max() >= len(peptide):  # arrays by peptide would be mostly empty
+        peptide = np.unique(peptide, return_inverse=True)[1]
     traits, by_proteins, scattered = data.traits or Traits.of_peptides(peptide), None, False
     if data.protein is not None and np.mean(data.protein >= 0) > 0.5:
         support = Support(peptide, data.protein, traits, data.scores)
