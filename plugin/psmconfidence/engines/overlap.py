@@ -123,14 +123,13 @@ def _same_spectra(a: Sightings, b: Sightings, naming: bool | None) -> tuple[Ints
     if not smaller:
         return None
     needed = min(_FEWEST_AGREEING, smaller / 2)
-    # Parts of one run share no id, and if it is sorted by mass, neighbours share a precursor.
-    may_be_parts = not np.isin(a.number, b.number).any()
     # Writers count the spectra of an MGF from 0 or from 1.
     for shift in (0, 1, -1):
         numbers = np.where(b.number >= 0, b.number + shift, -1)
         ours, theirs = _paired(a.number, numbers, a.mz, b.mz)
+        # In a run that is sorted by mass, neighbours share a precursor too.
         agreeing = (a.peptide[ours] == b.peptide[theirs]).sum()
-        if may_be_parts and agreeing < _SAME_PRECURSORS * len(ours):
+        if shift and agreeing < _SAME_PRECURSORS * len(ours):
             continue
         if _agree(a[ours], b[theirs], naming, needed):
             return ours, theirs
