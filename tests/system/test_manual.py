@@ -155,6 +155,8 @@ def test_every_link_leads_somewhere_and_every_page_is_linked():
                 broken.append(f"{page.name}: {name}#{anchor}")
     assert broken == []
     assert set(PAGES) - reached == {ROOT / "README.md"}
+    readme = (ROOT / "README.md").read_text()
+    assert [page for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in readme] == []
 
 
 @pytest.mark.parametrize("module", NEED_DATA)
