@@ -128,3 +128,14 @@ def test_each_weakness_has_its_reason(change, words):
     sound = fit_curve(simulate("gaussian")[0]).diagnostics
     assert doubts_from(sound) == []
     assert words in doubts_from(replace(sound, **change))[0]
+
+
+@pytest.mark.parametrize("mean", [3.5, 5])
+def test_a_probability_whose_false_matches_pile_up_low_does_not_pass_them(mean):
+    draw = np.random.default_rng(0)
+    is_correct = draw.random(10_000) < 0.35
+    score = np.where(is_correct, draw.normal(mean, 1.2, 10_000), draw.normal(0, 1, 10_000))
+    probability = 1 / (1 + np.exp(2 - score))
+    fit = fit_curve(CurveData(probability, "score"))
+    passes = (fit.evaluate(probability).q_value <= 0.01) & (not fit.finds_nothing)
+    assert (passes & ~is_correct).sum() <= 0.02 * passes.sum()

@@ -26,6 +26,7 @@ from psmconfidence.methods.curve.tails import logistic, pearson_test
 from psmconfidence.table.arrays import Floats, Ints
 
 _PEAK_EDGE = 0.6  # of its height; a Gaussian falls that far in one width
+_MOST_BELOW_THE_VALLEY = 0.25
 
 
 class ShapeFit:
@@ -157,4 +158,6 @@ def _valley(false: Floats, correct: Floats) -> float:
     total = false + correct
     tops = np.minimum(np.maximum.accumulate(total), np.maximum.accumulate(total[::-1])[::-1])
     between = (np.arange(len(total)) >= false.argmax()) & (correct > false / 4) & (tops > 0)
+    # A dip in the midst of the correct matches shows that the fit has split the scores elsewhere.
+    between &= np.cumsum(correct) <= _MOST_BELOW_THE_VALLEY * correct.sum()
     return float((total[between] / tops[between]).min(initial=1.0))
