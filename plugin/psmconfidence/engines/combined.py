@@ -8,10 +8,19 @@ from psmconfidence.engines.addresses import sightings
 from psmconfidence.engines.features import candidates, engine_features
 from psmconfidence.engines.overlap import Overlap, find_overlap, may_overlap
 from psmconfidence.engines.tally import Tally, tell
-from psmconfidence.engines.vote import BEST_QUANTILE, ONE_SEARCH, SUM, Ballots, Votes, vote
+from psmconfidence.engines.vote import (
+    BEST_ODDS,
+    BEST_QUANTILE,
+    ONE_SEARCH,
+    SUM,
+    Ballots,
+    Votes,
+    vote,
+)
 from psmconfidence.methods.features.leaks import is_leaky_name
 from psmconfidence.methods.registry import Method
 from psmconfidence.notes import Notes
+from psmconfidence.search.decoy_checks import check_decoys
 from psmconfidence.search.hits import Search
 from psmconfidence.table.arrays import Floats, Ints, distinct
 from psmconfidence.table.psms import Psms
@@ -55,6 +64,9 @@ def _combined(
     )
     votes = vote(ballots, overlap)
     tell(psms.runs, ballots, overlap, votes, notes)
+    if votes.rule in (SUM, BEST_ODDS):  # the method sees only the sum, in which a fault can hide
+        for number in np.setdiff1d(kinds, ballots.kind[~votes.takes_part]).tolist():
+            check_decoys(searches[number], notes)
     _share_details(psms, best.rows, overlap.spectrum)
 
     # Every hit goes with the best hit of its contest.

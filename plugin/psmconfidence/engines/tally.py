@@ -9,9 +9,9 @@ import numpy as np
 
 from psmconfidence.engines.overlap import Overlap
 from psmconfidence.engines.vote import BEST_ODDS, BEST_QUANTILE, ONE_SEARCH, SUM, Ballots, Votes
-from psmconfidence.fdr.qvalues import decoy_q_values
+from psmconfidence.fdr.recurrence import psm_q_values
 from psmconfidence.notes import Notes
-from psmconfidence.table.arrays import Bools, Floats, Ints, distinct, rows_of_each
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, distinct, rows_of_each
 from psmconfidence.table.psms import Run
 from psmconfidence.table.run_names import stem
 from psmconfidence.table.texts import Texts
@@ -37,6 +37,7 @@ class Tally:
     winner: Ints  # the row that stands for its peptide; -1 if that does not count
     score: Floats
     is_decoy: Bools
+    peptide: Keys
 
     @staticmethod
     def of(
@@ -59,6 +60,7 @@ class Tally:
             winner=np.append(rows, -1)[votes.copy[kept]],
             score=ballots.score[kept],
             is_decoy=ballots.is_decoy[kept],
+            peptide=ballots.peptide[kept],
         )
 
     def agreement(self, count: int) -> Texts:
@@ -76,8 +78,11 @@ class Tally:
         alone = np.bincount(self.winner[passes], minlength=len(accepted) + 1)[self.winner] == 1
         engines = []
         for name, own in zip(self.names, rows_of_each(self.name, len(self.names)), strict=True):
-            targets, decoys = (self.score[own][self.is_decoy[own] == side] for side in (0, 1))
-            q_value = decoy_q_values(targets, decoys, offset).at(targets) if len(decoys) else None
+            score, is_decoy = self.score[own], self.is_decoy[own]
+            q_value = None
+            if is_decoy.any():
+                peptide = np.unique(self.peptide[own], return_inverse=True)[1]
+                q_value = psm_q_values(score, is_decoy, peptide, offset).at(score[~is_decoy])
             row = {
                 "name": name,
                 "spectra": len(own),

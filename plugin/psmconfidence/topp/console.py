@@ -21,7 +21,7 @@ class Console:
         self._tool = tool
         self._log_path = ""
         self._shows_bar = self._bar_drawn = self._stdout_is_taken = False
-        self._lists_stages_from, self._stage = math.inf, ""
+        self._lists_stages_from, self._stage, self._share = math.inf, "", 0.0
 
     def configure(
         self, log_path: str, progress: bool, stdout_is_taken: bool = False, input_bytes: int = 0
@@ -47,6 +47,8 @@ class Console:
         self._say(f"Error: {message}", sys.stderr)
 
     def progress(self, step: str, share: float) -> None:
+        # Spectra are read before the estimates and again during them.
+        share = self._share = max(share, self._share)
         if self._shows_bar:
             bar = ("#" * round(share * _BAR_WIDTH)).ljust(_BAR_WIDTH, "-")
             sys.stderr.write(f"\r[{bar}] {share:4.0%} {_CONTROLS.sub('?', step)[:44]}\033[K")
