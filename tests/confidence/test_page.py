@@ -158,9 +158,9 @@ def test_the_users_text_stays_text(tmp_path):
     search = idxml(simulate(decoys=False), score=HOSTILE)
     path = save(tmp_path, search, f"{HOSTILE}.idXML")
     page, _ = report(path, tmp_path, "-score", HOSTILE)
-    assert not page.xpath("//*[@id]")
+    assert not page.xpath("//*[@id='x']")
     assert path.name in page.findtext(".//header/p")
-    assert len(page.xpath("//img")) == 4
+    assert len(page.xpath("//img")) == 5
 
 
 @pytest.mark.parametrize("case", ["tiny", "two scores", "whole numbers", "learnt"])

@@ -33,7 +33,7 @@ def test_idxml_hits_carry_the_tables_values(tmp_path):
         *("file", "run", "spectrum", "rank", "sequence", "charge", "proteins", "is_decoy", "score"),
         *NAMES,
         *("passes", "rt", "mz", "spectra_file", "protein_group"),
-        *("peptidoform", "psm_id", "ranking_score"),
+        *("peptidoform", "psm_id", "ranking_score", "engines"),
     ]
     root = tree(done.out)
     given = [hit for hits in search for hit in hits]

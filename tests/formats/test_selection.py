@@ -111,9 +111,11 @@ def test_objects_lose_what_a_file_loses(tmp_path):
 )
 def test_real_files_gain_no_error(shared, tmp_path, name, action):
     source = shared / "data" / name
-    done = annotate(
-        source, tmp_path, "-filter:action", action, "-psm_fdr", 0.2, "-protein_fdr", 0.2
-    )
+    options = "-filter:action", action, "-psm_fdr", 0.2, "-protein_fdr", 0.2
+    if action == "remove" and "scaffold" in name:  # it is filtered, and has no decoys
+        assert "no PSM passes" in annotate(source, tmp_path, *options, expect=11).stderr
+        return
+    done = annotate(source, tmp_path, *options)
     assert semantic_errors(done.out) <= semantic_errors(source)
     assert set(schema_errors(done.out)) <= set(schema_errors(source))
     if action == "remove":

@@ -20,6 +20,8 @@ from support.ports import last_formats
 from support.running import annotate
 from support.searches import idxml, mzid, save, simulate
 
+pytestmark = pytest.mark.long
+
 CWL = Path(__file__).parents[2] / "workflows" / "cwl"
 # Which package runs, and what decides its last digits.
 KEPT = [name for name in os.environ if name.startswith(("PYTHONPATH", "OPENBLAS_"))]

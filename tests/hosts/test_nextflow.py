@@ -24,6 +24,8 @@ from support.ports import last_formats
 from support.running import annotate
 from support.searches import idxml, mzid, save, simulate
 
+pytestmark = pytest.mark.long
+
 PIPELINE = Path(__file__).parents[2] / "workflows" / "nextflow"
 QUICK_JAVA = "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote -Xms256m"
 # Runs the job at once and keeps its script.

@@ -11,6 +11,8 @@ from psmconfidence.__main__ import main
 from psmconfidence.tools.registry import all_tools
 from support.running import annotate, params, tree
 
+pytestmark = pytest.mark.long
+
 OPENMS = Path(__file__).parents[2] / "workflows" / "openms"
 
 

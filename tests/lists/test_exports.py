@@ -129,6 +129,7 @@ def test_picked_group_fdr_finds_the_true_proteins_by_our_decoys(need_module, tmp
     search = simulate(1500, marker="rev_{}")
     for best, _ in search:
         best.sequence = ".(TMT6plex)" + best.sequence
+    next(best for best, _ in search if best.decoy).score = 1e-3  # good enough to be listed
     path, done = export(save(tmp_path, idxml(search)), tmp_path, "percolator")
     assert "REV__" not in done.stderr
     need_module("picked_group_fdr.picked_group_fdr").main(

@@ -11,6 +11,8 @@ import pytest
 
 from support.running import annotate
 
+pytestmark = pytest.mark.long
+
 PANELS = ("panel", "panel_wide")
 
 

@@ -9,6 +9,8 @@ import pytest
 
 from support.running import annotate, params, schema_errors, tree
 
+pytestmark = pytest.mark.long
+
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 FILES = sorted(
     f"{path.parent.name}/{path.name}"

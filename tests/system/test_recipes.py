@@ -65,6 +65,7 @@ def test_in_place_of_percolator_adapter(need, tmp_path):
 
 
 @pytest.mark.parametrize("inferred", [False, True])
+@pytest.mark.long
 def test_idfilter_keeps_a_true_protein_list(need, shared, tmp_path, inferred):
     source = tmp_path / "search.idXML"
     source.write_bytes(

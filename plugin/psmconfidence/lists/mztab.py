@@ -15,7 +15,7 @@ from psmconfidence.formats.tables.mztab import metadata, section, term
 from psmconfidence.lists import mztab_searches as searches
 from psmconfidence.lists.results import Results
 from psmconfidence.lists.tables import distinct_of_each, protein_columns
-from psmconfidence.table.arrays import Floats, Ints, distinct, starts_of_runs
+from psmconfidence.table.arrays import Bools, Floats, Ints, distinct, starts_of_runs
 from psmconfidence.table.peptidoforms.chemistry import PROTON
 from psmconfidence.table.peptidoforms.model import Peptidoforms
 from psmconfidence.table.places import AFTER, BEFORE, END, START
@@ -67,10 +67,9 @@ def mztab_lines(
         # A bar would part two references.
         pairs = zip(spectra.file.tolist(), spectra.id.tolist(), strict=True)
         references = [f"ms_run[{file + 1}]:{name.replace('|', '%7C')}" for file, name in pairs]
-        columns_of_psms = _psm_columns(results, chosen, software, [*scores.values()], references)
-        yield from section(
-            "PSH", "PSM", {**columns_of_psms, "opt_global_passes": passes[chosen].tolist()}
-        )
+        others = [*scores.values()]
+        of_psms = _psm_columns(results, chosen, passes[chosen], software, others, references)
+        yield from section("PSH", "PSM", of_psms)
 
 
 def _sites(peptides: Peptidoforms) -> list[str]:
@@ -120,7 +119,12 @@ def _places(psms: Psms, rows: Ints, accessions: list[str]) -> Floats:
 
 
 def _psm_columns(
-    results: Results, chosen: Ints, software: str, scores: list[Floats], references: list[str]
+    results: Results,
+    chosen: Ints,
+    passes: Bools,
+    software: str,
+    scores: list[Floats],
+    references: list[str],
 ) -> Columns:
     best, psms = results.best, results.psms
     rows = best.row[chosen]
@@ -168,6 +172,7 @@ def _psm_columns(
         "opt_global_cv_MS:1001868_distinct_peptide-level_q-value": best.peptide_q_value[
             chosen
         ].tolist(),
+        "opt_global_passes": passes.tolist(),
         # Last, as programs may know the other columns by their places.
         **{f"search_engine_score[{n}]": score.tolist() for n, score in enumerate(scores, 2)},
     }

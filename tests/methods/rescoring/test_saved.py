@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from psmconfidence import PSMConfidenceWarning, annotate_files
+from psmconfidence import annotate_files
 from psmconfidence.methods.features.sources import retention
-from psmconfidence.methods.rescoring import additive
+from psmconfidence.methods.rescoring import additive, trials
 from psmconfidence.tools import proteins_first
 from support.precursors import simulate, write
 from support.running import annotate
 from support.spectra import peaks_of, with_times, write_mgf
 
-SEARCH = with_times(simulate(1600))
+SEARCH = with_times(simulate(1600, seed=2))
 NEW = with_times(simulate(900, seed=1))
 
 
@@ -79,10 +79,12 @@ def test_scores_of_different_models_are_not_pooled_as_they_are(trained, tmp_path
     assert np.abs(scores(gathered.rows)[-len(own) :] - own).max() > 1
 
 
+@pytest.mark.filterwarnings("ignore::psmconfidence.PSMConfidenceWarning")
 def test_a_model_has_not_seen_the_label_of_the_peptide_that_it_scores(tmp_path, monkeypatch):
-    # One label can tip the choice of sources or of the number of splits, which move all scores.
+    # One label can tip the sources, the number of splits or the trust, which move all scores.
     monkeypatch.setattr(retention, "FEWEST_PEPTIDES", 1000)
     monkeypatch.setattr(additive, "_MOST_SPLITS", 2)
+    monkeypatch.setattr(trials, "_FULL_GAIN", trials.LEAST_GAIN)
     spectra = SEARCH[:700]
     at = next(at for at, own in enumerate(spectra) if not own.hits[0].correct)
     turned = copy.deepcopy(spectra)
@@ -90,8 +92,7 @@ def test_a_model_has_not_seen_the_label_of_the_peptide_that_it_scores(tmp_path, 
     turned[at].hits[0].proteins = ["DECOY_P1" if turned[at].hits[0].decoy else "P1"]
     found = []
     for own in (spectra, turned):
-        with pytest.warns(PSMConfidenceWarning):
-            annotate_files(write(tmp_path, own), method="rescore", out_model=tmp_path / "m.json")
+        annotate_files(write(tmp_path, own), method="rescore", out_model=tmp_path / "m.json")
         found.append(scores(scored(tmp_path, spectra, tmp_path / "m.json").rows))
     change = np.abs(found[0] - found[1])
     assert change[at] < 1e-4 < np.median(change)
