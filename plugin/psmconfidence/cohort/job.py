@@ -24,6 +24,7 @@ from psmconfidence.formats.xml.wellformed import Checks
 from psmconfidence.lists.files import (
     Files,
     annotation_for,
+    list_tables,
     stop_on_doubt,
     write_hits,
     write_lists,
@@ -206,7 +207,7 @@ def _report(
         from psmconfidence.cohort.experiment_file import write_experiment
 
         write_experiment(outputs, out_experiment, experiment, job.record)
-    write_lists(files, experiment.best, outputs, job.settings.threads, job.progress)
+    write_lists(list_tables(files, experiment.best), outputs, job.settings.threads, job.progress)
     summary = summarise(experiment, job.settings.protein_fdr, job.settings.decoy_offset)
     summary["methods_text"] = paragraph_of(experiment, summary, job.settings)
     write_xlsx(

@@ -21,13 +21,21 @@ from psmconfidence.formats.document import Annotation, Document, Request
 from psmconfidence.formats.documents import READ_UNTIL, Progress, read_documents
 from psmconfidence.formats.summary import as_json
 from psmconfidence.formats.xml.wellformed import Checks
-from psmconfidence.lists.files import Files, annotation_for, write_hits, write_lists, write_xlsx
+from psmconfidence.lists.files import (
+    Files,
+    annotation_for,
+    list_tables,
+    write_hits,
+    write_lists,
+    write_xlsx,
+)
 from psmconfidence.lists.multiqc import multiqc_table
 from psmconfidence.methods.registry import METHODS
 from psmconfidence.search.separate import as_decoys, paired_spectra
 from psmconfidence.settings import Settings
 from psmconfidence.table import fields
 from psmconfidence.table.psms import concatenate
+from psmconfidence.threads import beside
 
 _TOOL = "PSMConfidence"
 _ESTIMATING = 0.2  # of the progress bar
@@ -70,8 +78,13 @@ def run_job(
         analysis = replace(analysis, results=results)
         annotation = annotation_from(analysis, record)
         own = documents[: len(files.inputs)]
-        write_hits(files, own, results, annotation, settings, outputs, progress, analysis.notes)
-        write_lists(files, results.best, outputs, settings.threads, progress)
+        notes = analysis.notes
+        _, tables = beside(
+            lambda: write_hits(files, own, results, annotation, settings, outputs, progress, notes),
+            lambda: list_tables(files, best),
+            1 if files.outputs else settings.threads,  # their writers may fork
+        )
+        write_lists(tables, outputs, settings.threads, progress)
         summary = summarise(analysis)
         write_xlsx(files, best, results, settings, summary, outputs, progress, analysis.notes)
         if files.summary:

@@ -20,7 +20,7 @@ from psmconfidence.formats.tables.hits import write_table
 from psmconfidence.lists.exports.registry import write_export
 from psmconfidence.lists.results import BestHits, Results
 from psmconfidence.lists.study.inputs import Study
-from psmconfidence.lists.tables import count_table, hit_table, peptide_table, protein_table
+from psmconfidence.lists.tables import Table, count_table, hit_table, peptide_table, protein_table
 from psmconfidence.notes import Notes
 from psmconfidence.settings import ListSettings, Settings
 
@@ -187,17 +187,18 @@ def write_hits(
             file.writelines(line.encode(errors="backslashreplace") for line in lines)
 
 
+def list_tables(files: Files, best: BestHits) -> list[tuple[str, Table]]:
+    """Those that are asked for, each with its path."""
+    makers = (files.peptides, peptide_table), (files.proteins, protein_table)
+    return [(path, make(best)) for path, make in (*makers, (files.counts, count_table)) if path]
+
+
 def write_lists(
-    files: Files, best: BestHits, outputs: Outputs, threads: int, progress: Progress
+    tables: list[tuple[str, Table]], outputs: Outputs, threads: int, progress: Progress
 ) -> None:
-    for path, table in (
-        (files.peptides, peptide_table),
-        (files.proteins, protein_table),
-        (files.counts, count_table),
-    ):
-        if path:
-            progress(f"writing {path}", _SHARE_OF_HITS[1])
-            write_table(outputs, path, *table(best), threads)
+    for path, table in tables:
+        progress(f"writing {path}", _SHARE_OF_HITS[1])
+        write_table(outputs, path, *table, threads)
 
 
 def write_xlsx(

@@ -12,6 +12,7 @@ from psmconfidence.formats.document import ProteinValues, Selection
 from psmconfidence.notes import Notes
 from psmconfidence.table import fields
 from psmconfidence.table.arrays import Bools, Floats, Ints, distinct
+from psmconfidence.table.peptidoforms.spelling import proforma
 from psmconfidence.table.psms import Psms
 from psmconfidence.table.study import Entry, Samples
 from psmconfidence.table.texts import Texts
@@ -77,6 +78,11 @@ class BestHits:
         if not (agreed := self.agreed):
             return own
         return own.replace(np.flatnonzero(agreed.lengths), agreed[agreed.lengths > 0])
+
+    @cached_property
+    def peptidoforms(self) -> Texts:
+        """As ProForma, one entry for each peptide of the table."""
+        return proforma(self.psms.peptidoforms)
 
     def counts(self) -> dict[str, int]:
         return {

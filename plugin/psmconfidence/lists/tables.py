@@ -10,7 +10,6 @@ from psmconfidence.lists.results import BestHits, Results
 from psmconfidence.lists.study.sequences import peptide_places, protein_facts
 from psmconfidence.table import fields
 from psmconfidence.table.arrays import Bools, Ints, distinct, starts_of_runs
-from psmconfidence.table.peptidoforms.spelling import proforma
 from psmconfidence.table.texts import Texts
 
 # The number of rows, and the columns of any of them.
@@ -27,7 +26,7 @@ def hit_table(results: Results) -> Table:
     passes, group = results.of_hits(best.passes, False), results.of_hits(best.group, -1)
     spectra_files = Coded.of(run.spectra_file or None for run in psms.runs)
     unknown = np.broadcast_to(np.nan, len(psms))
-    spelt, groups = proforma(psms.peptidoforms), Coded.of(best.group_names)
+    spelt, groups = best.peptidoforms, Coded.of(best.group_names)
     engines = Texts.concatenate([best.engines, Texts.of([""])])
     place = results.of_hits(np.arange(len(best.row), dtype=np.int32), -1)
 
@@ -63,7 +62,7 @@ def peptide_table(best: BestHits) -> Table:
     ranked = np.lexsort((key[top], best.pep[top], best.peptide_q_value[top]))
     proteins, values = ProteinLists(psms), best.proteins
     protein_q_value = np.append(values.q_value if values else [], 1.0)
-    spelt, groups = proforma(psms.peptidoforms), Coded.of(best.group_names)
+    spelt, groups = best.peptidoforms, Coded.of(best.group_names)
 
     def columns(rows: Ints) -> Columns:
         psm = top[ranked[rows]]

@@ -5,7 +5,7 @@ import numpy as np
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.notes import Notes
 from psmconfidence.search.hits import Search
-from psmconfidence.table.arrays import Bools, Ints
+from psmconfidence.table.arrays import Bools, Ints, order_by
 
 # At a share of 0.4, the q-values are too low by a third.
 _LOWEST_FAIR_SHARE = 0.4
@@ -91,7 +91,7 @@ def _share_at_the_top(is_decoy: Bools) -> float:
 
 def _worst_first(search: Search) -> Ints:
     winners = np.flatnonzero(search.winner)
-    return winners[np.lexsort((search.tie_break[winners], search.score[winners]))]
+    return winners[order_by(search.score[winners], search.tie_break[winners])]
 
 
 def _check_runs(search: Search, notes: Notes) -> None:

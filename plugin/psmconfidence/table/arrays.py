@@ -52,6 +52,15 @@ def joint_order(first: Floats, second: Floats) -> Floats:
     return place
 
 
+def order_by(score: Floats, tie_break: Keys) -> Ints:
+    """As numpy.lexsort of the two, but faster. The scores must not be NaN."""
+    by_score, by_tie = np.argsort(score), np.argsort(tie_break, kind="stable")
+    key = np.empty(len(score), np.int64)
+    key[by_score] = np.cumsum(starts_of_runs(score[by_score])) * len(score)
+    key[by_tie] += np.arange(len(score))
+    return np.argsort(key)
+
+
 def distinct(values: Ints) -> Ints:
     """As numpy.unique, whose hashing is several times slower on millions of integers."""
     ordered = np.sort(values)

@@ -165,7 +165,9 @@ def _holds_a_psm(rows: Rows, block: bytes) -> Bools:
     keep = np.ones(len(opening), bool)
     names = {plain_name(rows.header[0]), "specid", "psmid", "defaultdirection"}
     known = Texts.of([rows.header[0], "SpecId", "PSMId", "DefaultDirection", "defaultdirection"])
-    odd = np.isin(opening.keys(), known.keys()) | (opening.lengths == 0) | (width == 1)
+    odd = np.isin(opening.lengths, known.lengths) & np.isin(opening.initials(), known.initials())
+    odd[odd] = np.isin(opening[odd].keys(), known.keys())
+    odd |= (opening.lengths == 0) | (width == 1)
     for row in np.flatnonzero(odd | (rows.data[opening.starts] == _HASH)).tolist():
         text = block[opening.starts[row] : rows.marks[rows.last[row]]].decode().rstrip()
         cells = [cell.strip(' "#') for cell in text.split("\t")]

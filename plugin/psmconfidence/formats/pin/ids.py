@@ -57,14 +57,19 @@ class _Numbers:
     def row(self) -> Ints:
         return np.repeat(np.arange(len(self.texts)), np.diff(self._bounds))
 
-    @cached_property
-    def value(self) -> Floats:
-        size = self.end - self.start
-        value, some = np.zeros(len(size)), np.flatnonzero(size <= _MOST_DIGITS)
-        for place in range(_MOST_DIGITS):
-            some = some[size[some] > place]
-            value[some] = 10 * value[some] + (self.texts.data[self.start[some] + place] - ord("0"))
+    def values(self, numbers: Ints) -> Floats:
+        end, size = self.end[numbers], self.end[numbers] - self.start[numbers]
+        value = np.zeros(len(numbers))
+        for place in range(min(size.max(initial=0), _MOST_DIGITS)):
+            digit = self.texts.data[end - 1 - place] - np.uint8(ord("0"))
+            value += 10.0**place * (digit * (size > place))
         return np.where(size <= _MOST_DIGITS, value, np.nan)
+
+    def equal_to(self, stated: Floats, rows: Bools) -> Ints:
+        """The numbers of these rows that follow a sign and have their row's value."""
+        some = np.flatnonzero((rows & np.isfinite(stated))[self.row])
+        some = some[self.values(some) == stated[self.row[some]]]
+        return some[np.isin(self.sign(some), list(b"_.-=:"))]
 
     def sign(self, numbers: Ints) -> Ints:
         """The character before each; 0 at the start of a row."""
@@ -82,9 +87,10 @@ class _Numbers:
         number, end = self._bounds[rows + 1], (self.texts.starts + self.texts.lengths)[rows]
         for sign in reversed(signs):
             number = number - 1
-            number = number[(self.end[number] == end) & (self.sign(number) == ord(sign))]
-            end = self.start[number] - 1
-        return number
+            before = self.start[number] - 1
+            fits = (self.end[number] == end) & (self.texts.data[before] == ord(sign))
+            number, end = number[fits], before[fits]
+        return number[self.sign(number) > 0]
 
 
 def read_ids(ids: Texts, scan_number: Floats, charge: Floats) -> Ids:
@@ -92,21 +98,24 @@ def read_ids(ids: Texts, scan_number: Floats, charge: Floats) -> Ids:
     numbers, count = _Numbers(ids), len(ids)
     said = {name: np.full(count, np.nan) for name in ("scan", "charge", "rank")}
     run_length = np.zeros(count, np.int32)
-    alike = np.flatnonzero(numbers.value == scan_number[numbers.row])
-    alike = alike[np.isin(numbers.sign(alike), list(b"_.-=:"))]
-    holds = np.bincount(numbers.row[alike], minlength=count) > 0
+    holds = np.zeros(count, bool)
     unread = np.ones(count, bool)
     for name_end, signs, meanings in _SHAPES:
         first = numbers.ending_in(signs, np.flatnonzero(unread))
-        first = first[_ends_with(numbers.before(first), name_end)]
+        first = first[_ends_with(numbers.before(first), name_end)] if name_end else first
         rows = numbers.row[first]
-        parts = {name: numbers.value[first + at] for at, name in enumerate(meanings) if name}
+        parts = {name: numbers.values(first + at) for at, name in enumerate(meanings) if name}
+        holds[rows] = parts["scan"] == scan_number[rows]
+        elsewhere = np.bincount(rows[~holds[rows]], minlength=count) > 0
+        holds[numbers.row[numbers.equal_to(scan_number, elsewhere)]] = True
         if len(rows) and _is_borne_out(parts, scan_number[rows], charge[rows], holds[rows]):
             for name, values in parts.items():
                 said[name][rows] = values
             run_length[rows] = numbers.before(first).lengths - len(name_end)
             unread[rows] = False
 
+    alike = numbers.equal_to(scan_number, unread)
+    holds[numbers.row[alike]] = True
     native_length = np.zeros(count, np.int32)
     last = numbers.ending_in("=", np.flatnonzero(unread))
     rows = numbers.row[last]

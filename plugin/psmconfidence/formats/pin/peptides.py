@@ -32,9 +32,20 @@ class Peptides:
     masses: Masses
 
 
-def read_peptides(
-    path: str, cells: Texts, calculated: Floats, measured: Floats, charge: Ints, engine: str
-) -> Peptides:
+@dataclass(frozen=True)
+class Spellings:
+    """What the column of peptides says by itself."""
+
+    texts: Texts  # once each
+    written: Written
+    example: Ints  # a row of each
+    # One entry a row.
+    code: Ints
+    before: Floats
+    after: Floats
+
+
+def read_spellings(path: str, cells: Texts) -> Spellings:
     bare, before, after = without_flanks(cells)
     # A modification of the protein's ends gives one spelling two masses.
     ends = np.column_stack([before, after]) == ord("-")
@@ -43,12 +54,18 @@ def read_peptides(
     example[code] = np.arange(len(code))
     spellings = bare[example].compact()
     _refuse_cross_links(path, spellings)
+    return Spellings(spellings, _written(spellings), example, code, before, after)
+
+
+def read_peptides(
+    found: Spellings, calculated: Floats, measured: Floats, charge: Ints, engine: str
+) -> Peptides:
+    example, code, before, after = found.example, found.code, found.before, found.after
+    ends = np.column_stack([before[example], after[example]]) == ord("-")
     are_exact = bool((calculated > 0).any())
     stated = (calculated if are_exact else measured)[example]
-    written, masses = explain(
-        _written(spellings), ends[example], stated, charge[example], are_exact, engine
-    )
-    read = _spelt(written, spellings)
+    written, masses = explain(found.written, ends, stated, charge[example], are_exact, engine)
+    read = _spelt(written, found.texts)
     return Peptides(read.spelling[code], *merged(read, code), before, after, masses)
 
 

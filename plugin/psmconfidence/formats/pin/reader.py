@@ -12,7 +12,7 @@ from psmconfidence.formats.pin.cells import Cells, header_of, read_rows
 from psmconfidence.formats.pin.doubts import doubt_counted_rows, doubt_shared_scans
 from psmconfidence.formats.pin.ids import Ids, read_ids
 from psmconfidence.formats.pin.layout import Layout, is_pin, layout_of
-from psmconfidence.formats.pin.peptides import read_peptides
+from psmconfidence.formats.pin.peptides import read_peptides, read_spellings
 from psmconfidence.formats.pin.proteins import read_proteins
 from psmconfidence.formats.pin.spectra import (
     Names,
@@ -71,19 +71,20 @@ def psms_of(
     if not len(table.label):
         return no_psms(path, layout.engine)
     texts, numbers, is_decoy = table.texts, table.numbers, table.label == DECOY
-    ids, lists = beside(
-        lambda: _ids(table), lambda: read_proteins(texts.pop("proteins")), request.threads
+    ids, spellings = beside(
+        lambda: _ids(table), lambda: read_spellings(path, texts.pop("peptide")), request.threads
     )
     charge, calculated = whole_charges(numbers["charge"]), numbers["calculated_mass"]
     measured = numbers["mass"] if are_masses(numbers["mass"]) else np.full(len(charge), np.nan)
     peptides, found = beside(
-        lambda: read_peptides(
-            path, texts.pop("peptide"), calculated, measured, charge, layout.engine
+        lambda: read_peptides(spellings, calculated, measured, charge, layout.engine),
+        lambda: (
+            _spectra(table, ids, "file" in layout.roles),
+            read_proteins(texts.pop("proteins")),
         ),
-        lambda: _spectra(table, ids, "file" in layout.roles),
         request.threads,
     )
-    names, run, spectra, rows, spectrum = found
+    (names, run, spectra, rows, spectrum), lists = found
     first = rows[starts_of_runs(spectrum)]
     numbers["rt"] = as_seconds(numbers["rt"])
 

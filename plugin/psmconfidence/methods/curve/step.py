@@ -18,7 +18,7 @@ from psmconfidence.methods.curve.interface import (
 )
 from psmconfidence.methods.curve.traits import first_proteins, traits_of
 from psmconfidence.search.hits import Search
-from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.arrays import Floats, Ints, order_by
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def score_kind(search: Search) -> ScoreKind:
 def _best_hits(search: Search) -> Ints:
     """What a search against targets alone would have shown, in order of rising score."""
     best = np.flatnonzero(search.top & ~search.is_decoy)
-    return best[np.lexsort((search.tie_break[best], search.score[best]))]
+    return best[order_by(search.score[best], search.tie_break[best])]
 
 
 @dataclass(frozen=True)

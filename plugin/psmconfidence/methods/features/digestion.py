@@ -12,6 +12,7 @@ from psmconfidence.table.peptidoforms.model import Peptidoforms
 from psmconfidence.table.psms import Psms
 from psmconfidence.table.scores import plain_name
 
+_TRYPSIN = "(?<=[KRX])(?!P)"  # pyopenms's rule, which a pin need not load it for
 _PROTEIN_ENDS = list(b"[]-")
 
 
@@ -40,11 +41,7 @@ def digestion(psms: Psms, peptides: Peptidoforms) -> tuple[Floats, Floats]:
 @cache
 def _cleavage_table(enzyme: str) -> Bools:
     """Whether it cuts between two characters. An enzyme that pyopenms lacks counts as trypsin."""
-    import pyopenms
-
-    database = pyopenms.ProteaseDB()
-    known = {plain_name(name): name for name in sorted(_enzyme_names(database))}
-    rule = re.compile(database.getEnzyme(known.get(plain_name(enzyme), "Trypsin")).getRegEx())
+    rule = re.compile(_rule_of(enzyme) if enzyme else _TRYPSIN)
     cuts = np.zeros((256, 256), bool)
     for left in ascii_uppercase:
         for right in ascii_uppercase:
@@ -52,6 +49,14 @@ def _cleavage_table(enzyme: str) -> Bools:
     # X is any residue in these rules, and a neighbour that the file does not give is taken as one.
     cuts[0], cuts[:, 0] = cuts[ord("X")], cuts[:, ord("X")]
     return cuts
+
+
+def _rule_of(enzyme: str) -> str:
+    import pyopenms
+
+    database = pyopenms.ProteaseDB()
+    known = {plain_name(name): name for name in sorted(_enzyme_names(database))}
+    return str(database.getEnzyme(known.get(plain_name(enzyme), "Trypsin")).getRegEx())
 
 
 def _enzyme_names(database: Any) -> list[str]:
