@@ -101,7 +101,9 @@ COMMON = (
         "debug", "int", "Above 0, show the traceback of an internal error.", 0, advanced=True
     ),
     THREADS,
-    Parameter("no_progress", "bool", "Show no progress bar, and no stages of a long job.", advanced=True),
+    Parameter(
+        "no_progress", "bool", "Show no progress bar, and no stages of a long job.", advanced=True
+    ),
     Parameter("force", "bool", "Accepted as in every TOPP tool; no effect.", advanced=True),
     Parameter(
         "test", "bool", "Accepted as in every TOPP tool; runs are always repeatable.", advanced=True
