@@ -223,6 +223,11 @@ class Texts:
         beginnings = Texts(self.data, self.starts, self.lengths.clip(max=size))
         return np.equal(beginnings.keys(), Texts.of([text]).keys())
 
+    def ends_with(self, text: str) -> Bools:
+        size = self.lengths.clip(max=len(text.encode()))
+        ends = Texts(self.data, self.starts + self.lengths - size, size)
+        return np.equal(ends.keys(), Texts.of([text]).keys())
+
     def initials(self) -> Floats:
         """The code of each row's first character, NaN for an empty row."""
         return np.where(self.lengths > 0, self.data[self.starts], np.nan)

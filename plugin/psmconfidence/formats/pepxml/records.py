@@ -85,12 +85,8 @@ def extract(request: Request, tags: Tags) -> Records:
 
 
 def _is_reversed(proteins: Elements) -> Bools:
-    found = np.zeros(len(proteins), bool)
-    for texts in map(proteins.view, ("protein", "protein_descr")):
-        size = texts.lengths.clip(max=len(REVERSED))
-        ends = Texts(texts.data, texts.starts + texts.lengths - size, size)
-        found |= ends.keys() == Texts.of([REVERSED]).keys()
-    return found
+    name, description = map(proteins.view, ("protein", "protein_descr"))
+    return name.ends_with(REVERSED) | description.ends_with(REVERSED)
 
 
 def _scores(request: Request, tags: Tags, block: Hits) -> tuple[dict[str, str], dict[str, Numbers]]:

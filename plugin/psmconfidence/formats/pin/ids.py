@@ -102,7 +102,7 @@ def read_ids(ids: Texts, scan_number: Floats, charge: Floats) -> Ids:
     unread = np.ones(count, bool)
     for name_end, signs, meanings in _SHAPES:
         first = numbers.ending_in(signs, np.flatnonzero(unread))
-        first = first[_ends_with(numbers.before(first), name_end)] if name_end else first
+        first = first[numbers.before(first).ends_with(name_end)] if name_end else first
         rows = numbers.row[first]
         parts = {name: numbers.values(first + at) for at, name in enumerate(meanings) if name}
         holds[rows] = parts["scan"] == scan_number[rows]
@@ -128,12 +128,6 @@ def read_ids(ids: Texts, scan_number: Floats, charge: Floats) -> Ids:
     data, starts = numbers.texts.data, numbers.texts.starts
     native = Texts(data, starts + run_length, native_length)
     return Ids(Texts(data, starts, run_length), **said, native=native, holds_scan_number=holds)
-
-
-def _ends_with(texts: Texts, end: str) -> Bools:
-    size = texts.lengths.clip(max=len(end))
-    ends = Texts(texts.data, texts.starts + texts.lengths - size, size)
-    return np.equal(ends.keys(), Texts.of([end]).keys())
 
 
 def _is_borne_out(

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.peptidoforms.chemistry import PROTON
 from psmconfidence.table.psms import Psms
 from psmconfidence.table.texts import Texts
 
@@ -15,7 +16,6 @@ SECONDS = "retention time (s)"
 _SCAN = re.compile(r"\b(?:scan|scanId|spectrum|cycle)=(\d{1,12})\b|\.(\d{1,12})\.\d+\.\d{0,2}\b")
 _INDEX = re.compile(r"(?:^|\b(?:index|query)=)(\d{1,12})\b")
 _MOST_DIGITS = 12
-_PROTON = 1.007276467
 
 
 def _numbers(found: Iterable[re.Match[str] | None]) -> Floats:
@@ -82,4 +82,4 @@ def expected_mz(psms: Psms, rows: Ints, mass: Floats, charge: Floats | float = n
     """The stated m/z, else that of a peptide of this mass. `charge` is for hits without one."""
     stated, charge = stated_mz(psms, rows), np.where(psms.charge[rows], psms.charge[rows], charge)
     charge = np.where(charge != 0, charge, np.nan)
-    return np.where(stated > 0, stated, (mass + charge * _PROTON) / np.abs(charge))
+    return np.where(stated > 0, stated, (mass + charge * PROTON) / np.abs(charge))

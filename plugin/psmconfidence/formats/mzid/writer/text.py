@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from psmconfidence.formats.cells import SMALLEST
 from psmconfidence.formats.psi.vocabulary import Term
 from psmconfidence.formats.xml.escaping import escape
 from psmconfidence.table.arrays import Bools, Floats, Ints, offsets_of
@@ -16,7 +17,6 @@ from psmconfidence.table.texts import Texts
 BATCH = 10_000
 _TEXT = pa.large_string()
 _PLAIN_BYTES = bytes(code for code in range(256) if escape(chr(code)) == chr(code))
-_SMALLEST = 1e-300  # some C++ readers refuse subnormal numbers
 
 
 def listed(pieces: Iterable[str | None]) -> pa.Array:
@@ -39,7 +39,7 @@ def escaped(texts: Texts) -> pa.Array:
 def numbers(values: NDArray[Any]) -> pa.Array:
     """With as many digits as give the same number back. NaN and infinity are missing."""
     if values.dtype.kind == "f":
-        values = np.where(np.abs(values) < _SMALLEST, 0.0, values)
+        values = np.where(np.abs(values) < SMALLEST, 0.0, values)
     return pa.array(values, mask=~np.isfinite(values)).cast(_TEXT)
 
 
