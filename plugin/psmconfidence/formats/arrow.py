@@ -3,15 +3,23 @@
 pyarrow's own converters import pandas where it is installed, which takes longer than most tables.
 """
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from psmconfidence.table.texts import LOW_BYTES, Texts, words_of
+from psmconfidence.table.arrays import Ints
+from psmconfidence.table.texts import LOW_BYTES, Bytes, Texts, words_of
 
 _INLINE = 12  # Arrow's views hold texts up to this length themselves
+_VIEW = np.dtype(np.complex128)  # sixteen bytes that NumPy copies as one
+# By a text's length, which of its bytes a view holds.
+_FIRST_BYTES = LOW_BYTES[:5] << np.uint64(32)
+_FURTHER_BYTES = np.pad(LOW_BYTES, (4, 1))
+_CELLS_IN_CACHE = 50_000
 
 
 def number_array(values: NDArray[Any]) -> pa.Array:
@@ -25,26 +33,70 @@ def numbers_of(array: pa.Array, kind: type) -> NDArray[Any]:
     return np.frombuffer(array.buffers()[1] or b"", kind, array.offset + len(array))[array.offset :]
 
 
+@dataclass(frozen=True)
+class Views:
+    """Texts as Arrow points to them. It gathers them several times as fast as NumPy can."""
+
+    data: Bytes
+    # For each row its length and first four bytes, and then eight more or its place in `data`.
+    words: NDArray[np.uint64]
+
+    @staticmethod
+    def of(texts: Texts) -> "Views":
+        if len(texts.data) >= 2**31:
+            texts = texts.compact()
+        data, starts = words_of(texts.data), texts.starts.astype(np.int64, copy=False)
+        lengths = texts.lengths.astype(np.int64, copy=False)
+        words = np.empty((len(texts), 2), np.uint64)
+        first = data[starts] << np.uint64(32) & _FIRST_BYTES.take(lengths, mode="clip")
+        np.bitwise_or(first, lengths.view(np.uint64), out=words[:, 0])
+        rest = data[4:][starts] & _FURTHER_BYTES.take(lengths, mode="clip")
+        np.bitwise_or(rest, ((starts << 32) * (lengths > _INLINE)).view(np.uint64), out=words[:, 1])
+        return Views(texts.data, words)
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    def __getitem__(self, rows: Ints) -> "Views":
+        return Views(self.data, self.words.take(rows, axis=0))
+
+    def initials(self) -> Bytes:
+        """Each row's first byte; 0 for an empty one."""
+        return self.words.view(np.uint8)[:, 4]
+
+
 def string_array(texts: Texts) -> pa.Array:
-    """Arrow gathers the rows from wherever they lie, several times as fast as NumPy can."""
-    if len(texts.data) >= 2**31:
-        texts = texts.compact()
-    words, starts, lengths = words_of(texts.data), texts.starts, texts.lengths
-    # A view is the length, the first four bytes, and then eight more or the text's place.
-    views = np.empty((len(texts), 2), np.uint64)
-    views[:, 0] = (words[starts] & LOW_BYTES[lengths.clip(max=4)]) << np.uint64(32)
-    views[:, 0] |= lengths.astype(np.uint64)
-    rest = words[starts + 4] & LOW_BYTES[(lengths - 4).clip(0, 8)]
-    views[:, 1] = np.where(lengths <= _INLINE, rest, starts.astype(np.uint64) << np.uint64(32))
-    buffers = [None, pa.py_buffer(views), pa.py_buffer(texts.data)]
-    return pa.Array.from_buffers(pa.string_view(), len(texts), buffers).cast(pa.large_string())
+    views = Views.of(texts)
+    return _gathered(views.words, [pa.py_buffer(views.data)])
+
+
+def rows_of(columns: Sequence[Views], ends: Texts) -> list[Bytes]:
+    """The cells row by row, each followed by its column's short text in `ends`; in pieces."""
+    count, buffers = len(columns[0]), [pa.py_buffer(column.data) for column in columns]
+    stacked = np.stack([column.words for column in columns])
+    for number, words in enumerate(stacked.view(np.uint32)):
+        words[:, 2] |= (words[:, 0] > _INLINE) * np.uint32(number)  # which buffer holds it
+    by_row, step = stacked.view(_VIEW)[..., 0].T, max(_CELLS_IN_CACHE // len(columns), 1)
+    block = np.empty((min(step, count), len(columns), 2), _VIEW)
+    block[..., 1] = Views.of(ends).words.view(_VIEW)[:, 0]
+    pieces = []
+    for start in range(0, count, step):
+        rows = block[: count - start]
+        rows[..., 0] = by_row[start : start + step]
+        pieces.append(bytes_of(_gathered(rows, buffers))[0])
+    return pieces
+
+
+def _gathered(views: NDArray[Any], buffers: list[pa.Buffer]) -> pa.Array:
+    count, buffers = views.nbytes // _VIEW.itemsize, [None, pa.py_buffer(views), *buffers]
+    return pa.Array.from_buffers(pa.string_view(), count, buffers).cast(pa.large_string())
 
 
 def bytes_of(array: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
-    """The rows of an array of large strings, end to end, and where each starts."""
+    """The rows of an array of large strings, end to end, and their bounds in its buffer."""
     _, offsets, data = array.buffers()
     bounds = np.frombuffer(offsets, np.int64)[array.offset : array.offset + len(array) + 1]
-    return np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]], bounds - bounds[0]
+    return np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]], bounds
 
 
 def texts_of(column: pa.ChunkedArray | pa.Array) -> Texts:

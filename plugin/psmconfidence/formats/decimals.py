@@ -1,77 +1,86 @@
-"""Spell numbers exactly as %.10g does.
-
-12,000 probabilities take 1.7 ms here, 4.1 ms with Python's % and 6.6 ms with numpy.char.mod.
-"""
+"""Spell whole columns of numbers exactly as %.10g does, several times as fast as Python's %."""
 
 from functools import cache
 
 import numpy as np
 
-from psmconfidence.table.arrays import Bools, Floats
-from psmconfidence.table.texts import PADDING, Bytes, Texts
+from psmconfidence.table.arrays import Floats, Ints, Keys
+from psmconfidence.table.texts import PADDING, Texts, words_of
 
-_LEAST_FAST = 1e-290
 _WORTH_IT = 200
-_GAP, _SEPARATOR = b"\0", b"\1"
+_SEPARATOR = b"\1"
+_WIDEST = 290  # the powers of ten that can be scaled without overflow
+# Each number has a cell of five zeros and eleven digits, one of which makes way for the point.
+_CELL, _FIRST_DIGIT = 24, 5
 
 
 def decimals(numbers: Floats, before: bytes, after: bytes) -> list[bytes]:
     """Each number between `before` and `after`."""
     if len(numbers) < _WORTH_IT:
         return [b"%s%.10g%s" % (before, number, after) for number in numbers.tolist()]
-    cells, fast = _fast_cells(numbers)
-    texts = (before + cells.replace(_SEPARATOR, after + _SEPARATOR + before)).split(_SEPARATOR)
-    for row in np.flatnonzero(~fast).tolist():
-        texts[row] = b"%s%.10g%s" % (before, numbers[row], after)
-    return texts[:-1]
+    texts = decimal_texts(numbers)
+    texts.data[texts.starts + texts.lengths] = ord(_SEPARATOR)
+    cells = Texts(texts.data, texts.starts, texts.lengths + 1).end_to_end().tobytes()
+    return (before + cells.replace(_SEPARATOR, after + _SEPARATOR + before)).split(_SEPARATOR)[:-1]
 
 
 def decimal_texts(numbers: Floats) -> Texts:
-    negative = np.signbit(numbers)
-    cells, fast = _fast_cells(np.abs(numbers))
-    # The separator before each number can serve as its sign.
-    data = np.frombuffer(_SEPARATOR + cells + bytes(PADDING), np.uint8).copy()
-    marks = np.flatnonzero(data == ord(_SEPARATOR))
-    data[marks] = ord("-")
-    texts = Texts(data, marks[:-1] + 1 - negative, np.diff(marks) - 1 + negative)
-    slow = np.flatnonzero(~fast)
-    return texts.replace(slow, Texts.of(f"{number:.10g}" for number in numbers[slow].tolist()))
+    """Each text has a spare byte after it."""
+    digits, power, left_over = _ten_digits(np.abs(numbers))
+    scales, quartets, last_figures, exponents, exponent_sizes = _tables()
+    # With an exponent, the point follows the first digit.
+    point = power * ((power >= -4) & (power < 10))
+    behind = scales.take(point + _WIDEST)
+    rest = (digits + 9 * behind * np.floor(digits / behind)).astype(np.int64)
+    point += _FIRST_DIGIT + 1
+
+    data = np.zeros(len(numbers) * _CELL + PADDING, np.uint8)
+    cells = data[:-PADDING].view("<u4").reshape(-1, _CELL // 4)
+    cells[:, 0], end = quartets[0], point.astype(np.int8)
+    for place in (3, 2, 1):
+        higher = rest // 10_000
+        quartet, rest = rest - higher * 10_000, higher
+        cells[:, place] = quartets.take(quartet)
+        np.maximum(end, last_figures[place].take(quartet), out=end)
+    first = np.arange(0, len(numbers) * _CELL, _CELL)
+    starts, ends = first + np.minimum(point - 1, _FIRST_DIGIT), first + end
+    data[first + point], data[starts - 1] = ord("."), ord("-")
+    words_of(data)[ends] = exponents.take(power + _WIDEST)
+    starts -= np.signbit(numbers)
+    ends += exponent_sizes.take(power + _WIDEST)
+
+    slow = [b"%.10g" % number for number in numbers[left_over].tolist()]
+    data[:-PADDING].view(f"S{_CELL}")[left_over] = slow
+    starts[left_over] = first[left_over]
+    ends[left_over] = first[left_over] + np.fromiter(map(len, slow), np.int64, len(slow))
+    return Texts(data, starts, ends - starts)
 
 
-def _fast_cells(numbers: Floats) -> tuple[bytes, Bools]:
-    """A text and a separator for each number, and for which the text is right."""
-    fast = (numbers >= _LEAST_FAST) & (numbers < 1)
-    usable = np.where(fast, numbers, 0.5)
-    zeros = -np.floor(np.log10(usable)).astype(np.int64)  # the first digit's decimal place
-    scaled = usable * (10.0 ** np.arange(9, 301))[zeros]
-    digits = np.rint(scaled).astype(np.int64)
-    # Leave to Python whatever rounding error could tip to the other side.
-    fast &= (scaled >= 10**9) & (digits < 10**10) & (np.abs(scaled - digits) < 0.4999)
-    return _cells(np.where(fast, digits, 10**9), zeros).tobytes().translate(None, _GAP), fast
-
-
-def _cells(digits: np.ndarray, zeros: np.ndarray) -> Bytes:
-    """A row a number: '0.000', first digit, '.', nine digits, 'e-123'; gaps where unused."""
-    full, trimmed, leads, exponents = _tables()
-    first, rest = np.divmod(digits, 10**9)
-    high, rest = np.divmod(rest, 10**6)
-    middle, low = np.divmod(rest, 10**3)
-    cells = np.empty(len(digits), "S5,u1,u1,S3,S3,S3,S6")
-    cells["f0"], cells["f1"], cells["f6"] = leads[zeros], first + ord("0"), exponents[zeros]
-    cells["f2"] = ((zeros > 4) & (high + rest > 0)) * ord(".")
-    cells["f3"] = np.where(rest > 0, full[high], trimmed[high])
-    cells["f4"] = np.where(low > 0, full[middle], trimmed[middle])
-    cells["f5"] = trimmed[low]
-    return cells.view(np.uint8)
+def _ten_digits(sizes: Floats) -> tuple[Floats, Ints, Ints]:
+    """As a whole number, and the power of ten of the first; then the rows that Python must do."""
+    in_range = (sizes > 10.0 ** (1 - _WIDEST)) & (sizes < 10.0 ** (_WIDEST - 1))
+    usable = np.where(in_range, sizes, 1.0)
+    power = np.floor(np.log10(usable)).astype(np.int64)
+    scaled = usable * _tables()[0].take(power + _WIDEST) * in_range
+    digits = np.rint(scaled)
+    # A rounding error could tip a number that ends in nearly a half to the other side.
+    is_sure = (in_range | (sizes == 0)) & (np.abs(scaled - digits) < 0.4999)
+    carries = np.flatnonzero(digits == 1e10)
+    digits[carries] = 1e9
+    power[carries] += 1
+    return digits, power, np.flatnonzero(~is_sure)
 
 
 @cache
-def _tables() -> tuple[np.ndarray, ...]:
-    full = [b"%03d" % number for number in range(1000)]
-    places = range(292)
+def _tables() -> tuple[Floats, np.ndarray, np.ndarray, Keys, Ints]:
+    powers = range(-_WIDEST, _WIDEST + 1)
+    exponents = [b"" if -4 <= power < 10 else b"e%+03d" % power for power in powers]
+    figures = np.arange(10_000)[:, None] // [1000, 100, 10, 1] % 10
+    significant = ((figures > 0) * np.arange(1, 5)).max(axis=1)
     return (
-        np.array(full),
-        np.array([text.rstrip(b"0") for text in full]),
-        np.array([b"0." + b"0" * (place - 1) if place <= 4 else b"" for place in places]),
-        np.array([(b"e-%02d" % place if place > 4 else b"") + _SEPARATOR for place in places]),
+        np.array([float(f"1e{9 - power}") for power in powers]),
+        (figures + ord("0")).astype(np.uint8).view("<u4").ravel(),
+        ((4 * np.arange(4)[:, None] + significant) * (significant > 0)).astype(np.int8),
+        np.array(exponents, "S8").view("<u8"),
+        np.array(list(map(len, exponents))),
     )

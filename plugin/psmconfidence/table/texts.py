@@ -107,12 +107,12 @@ class Texts:
 
     def compact(self) -> Texts:
         """A copy with the rows end to end, which lets a large source buffer go."""
-        return Texts.packed(self._end_to_end(), self.lengths)
+        return Texts.packed(self.end_to_end(), self.lengths)
 
-    def _end_to_end(self) -> Bytes:
+    def end_to_end(self) -> Bytes:
         if len(self) > _PIECE:
             starts = range(0, len(self), _PIECE)
-            return np.concatenate([self[start : start + _PIECE]._end_to_end() for start in starts])
+            return np.concatenate([self[start : start + _PIECE].end_to_end() for start in starts])
         width = int(self.lengths.max(initial=0))
         if not 0 < width <= PADDING:
             return self.data[ranges(self.starts, self.lengths)]
@@ -131,7 +131,7 @@ class Texts:
         return Texts.concatenate([self, texts])[source]
 
     def as_bytes(self) -> list[bytes]:
-        data = self._end_to_end().tobytes()
+        data = self.end_to_end().tobytes()
         offsets = offsets_of(self.lengths).tolist()
         return [data[start:end] for start, end in pairwise(offsets)]
 

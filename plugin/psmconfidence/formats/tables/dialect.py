@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+from psmconfidence.table.arrays import Bools
+from psmconfidence.table.texts import Bytes
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -13,6 +16,11 @@ class Dialect:
     @staticmethod
     def of(path: str) -> "Dialect":
         return Dialect("," if path.lower().removesuffix(".gz").endswith(".csv") else "\t")
+
+    def is_special(self, data: Bytes) -> Bools:
+        """The bytes for which `cell` may quote a text."""
+        special = (data < ord(" ")) | (data == ord('"'))
+        return special if self.delimiter < " " else special | (data == ord(self.delimiter))
 
     def cell(self, text: str) -> str:
         """Text that stays one cell, and that no spreadsheet runs as a formula."""

@@ -32,16 +32,16 @@ def write_table(
 
     dialect, starts = Dialect.of(path), range(0, count, _BATCH)
 
-    def spelt(start: int) -> Bytes:
+    def spelt(start: int) -> list[Bytes]:
         return lines(batch(np.arange(start, min(start + _BATCH, count))), dialect)
 
     with outputs.open(path) as file:
         header = dialect.delimiter.join(map(dialect.cell, batch(np.arange(0))))
         file.write(f"{header}\n".encode())
-        for start, text in zip(starts, as_they_come(spelt, starts, threads), strict=True):
+        for start, pieces in zip(starts, as_they_come(spelt, starts, threads), strict=True):
             if progress:
                 progress(start / count)
-            file.write(text.data)
+            file.writelines(piece.data for piece in pieces)
 
 
 class HitColumns:
