@@ -3,7 +3,8 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from threading import Thread
+from typing import Generic, TypeVar
 
 _Piece = TypeVar("_Piece")
 _Result = TypeVar("_Result")
@@ -41,3 +42,28 @@ def beside(
     with ThreadPoolExecutor(1) as pool:
         other = pool.submit(second)
         return first(), other.result()
+
+
+class Once(Generic[_Result]):
+    """Work that is done when its result is first asked for, unless it was begun earlier."""
+
+    def __init__(self, work: Callable[[], _Result]) -> None:
+        self._work = work
+        self._future: Future[_Result] | None = None
+
+    def begin(self) -> None:
+        """In a thread that an interrupted process does not wait for."""
+        self._future = Future()
+        Thread(target=self._run, args=(self._future,), daemon=True).start()
+
+    def result(self) -> _Result:
+        if self._future is None:
+            self._run(future := Future[_Result]())
+            self._future = future
+        return self._future.result()
+
+    def _run(self, future: Future[_Result]) -> None:
+        try:
+            future.set_result(self._work())
+        except Exception as error:
+            future.set_exception(error)

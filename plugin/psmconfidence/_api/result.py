@@ -17,6 +17,7 @@ from psmconfidence.lists.results import Results
 from psmconfidence.lists.tables import Table, hit_table, peptide_table, protein_table
 from psmconfidence.table.arrays import Bools, Floats, Ints
 from psmconfidence.table.psms import DECOY
+from psmconfidence.table.sorting import order_by
 
 
 class PSMConfidenceWarning(UserWarning):
@@ -67,7 +68,7 @@ def input_order(results: Results) -> Ints:
         return np.arange(count)
     numbers = {path: at for at, path in enumerate(dict.fromkeys(run.file for run in psms.runs))}
     file = np.array([numbers[run.file] for run in psms.runs])[psms.run[:count]]
-    return np.lexsort((np.nan_to_num(psms.details[PIN_ROW][:count]), file))
+    return order_by(file, np.nan_to_num(psms.details[PIN_ROW][:count]))
 
 
 def _arrays(

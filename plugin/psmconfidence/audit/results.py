@@ -19,9 +19,10 @@ from psmconfidence.search.decoys import find_decoys
 from psmconfidence.search.hits import compete
 from psmconfidence.search.scoring import ScoreGroup, score_groups
 from psmconfidence.settings import DecoySettings, ScoreSettings
-from psmconfidence.table.arrays import Bools, Floats, joint_order
+from psmconfidence.table.arrays import Bools, Floats
 from psmconfidence.table.psms import Psms
 from psmconfidence.table.scores import ScoreType, may_be_score, plain_name
+from psmconfidence.table.sorting import joint_order
 from psmconfidence.table.texts import Texts, find
 
 # D/T may pass 1 a little; beyond this the column is something else.

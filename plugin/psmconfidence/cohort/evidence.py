@@ -16,8 +16,9 @@ from psmconfidence.search.decoys import find_decoys
 from psmconfidence.search.hits import Search, has_enough_decoys, prepare, rank_the_rest
 from psmconfidence.settings import Settings
 from psmconfidence.table import fields, searches
-from psmconfidence.table.arrays import Floats, Ints, distinct, ranges, rows_of_each
+from psmconfidence.table.arrays import Floats, Ints, distinct, ranges
 from psmconfidence.table.psms import DECOY, TARGET, Psms, Run, concatenate
+from psmconfidence.table.sorting import rows_of_each
 from psmconfidence.table.texts import Texts, combine
 
 

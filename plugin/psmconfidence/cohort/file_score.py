@@ -12,9 +12,10 @@ from psmconfidence.notes import Notes
 from psmconfidence.search.scoring import ScoreGroup, score_groups, wanted_columns
 from psmconfidence.settings import ScoreSettings
 from psmconfidence.table import fields
-from psmconfidence.table.arrays import Floats, joint_order
+from psmconfidence.table.arrays import Floats
 from psmconfidence.table.psms import Psms
 from psmconfidence.table.scores import ScoreType
+from psmconfidence.table.sorting import joint_order
 
 # A search score means the same in every file, and a learnt one only in the files of one model. Of
 # an error rate, which was fitted to the file's labels, only the order is used.

@@ -17,6 +17,7 @@ from psmconfidence.search.decoys import find_decoys
 from psmconfidence.settings import Settings
 from psmconfidence.table.arrays import Bools, Floats
 from psmconfidence.table.psms import DECOY
+from psmconfidence.table.sorting import order_by
 from psmconfidence.table.texts import combine
 
 _SMALLEST_PEP = 1e-300
@@ -112,6 +113,6 @@ def _scores_and_peps(
     # The share of decoys is judged here, over all runs that have them.
     is_checked = keys >> np.uint64(32) < np.uint64(2**32 * _CHECKED // max(int(own.sum()), 1))
     some = np.flatnonzero(own & is_checked[peptide])
-    order = np.lexsort((combine(keys[peptide[some]], run[some]), by_decoys[some]))
-    check_balance(is_decoy[some[order]], pool.scales[unit[own.argmax()]].name, 0, notes)
+    order = order_by(by_decoys[some], combine(keys[peptide[some]], run[some]))
+    check_balance(is_decoy[some[order]], pool.scales[unit[own.argmax()]].name, notes)
     return score, pep

@@ -9,7 +9,8 @@ import numpy as np
 
 from psmconfidence.cohort.file_score import SEARCH, Scale
 from psmconfidence.fdr.decoy_pep import fit_decoy_pep, held_out_log_odds
-from psmconfidence.table.arrays import Bools, Floats, Ints, rows_of_each
+from psmconfidence.table.arrays import Bools, Floats, Ints
+from psmconfidence.table.sorting import rows_of_each
 
 FOLDS = 5
 # The odds are flat far from the decoys; this much of the unit's own order keeps those PSMs apart.

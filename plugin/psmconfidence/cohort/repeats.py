@@ -12,6 +12,7 @@ from psmconfidence.engines.tally import Tally, tell
 from psmconfidence.engines.vote import BEST_ODDS, SUM, Ballots, vote
 from psmconfidence.notes import Notes
 from psmconfidence.table.arrays import Bools, Ints
+from psmconfidence.table.sorting import numbered
 from psmconfidence.table.texts import combine
 
 _COMBINED = Scale("combined log odds", SEARCH)
@@ -35,7 +36,7 @@ def without_repeats(
     rows = np.flatnonzero(is_joined[pool.run])
     if not len(rows):
         return pool, None
-    overlap = Overlap(acquisition, np.unique(pool.overlap.spectrum[rows], return_inverse=True)[1])
+    overlap = Overlap(acquisition, numbered(pool.overlap.spectrum[rows])[1])
     peptides, peptide = pool.peptides, pool.peptide[rows]
     by_peps = not trust.has_decoys[is_joined].any()
     ballots = Ballots(

@@ -23,7 +23,7 @@ from psmconfidence.search.hits import Search, prepare, rank_the_rest
 from psmconfidence.search.scoring import score_groups
 from psmconfidence.settings import GroupSettings, Settings
 from psmconfidence.table import fields
-from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.arrays import Bools, Floats, Ints
 from psmconfidence.table.psms import Psms
 from psmconfidence.table.scores import Kind
 
@@ -70,7 +70,7 @@ def analyse(psms: Psms, settings: Settings, pairing: Ints | None = None) -> Anal
     searches, tally = combine_searches(searches, METHODS[settings.method], notes)
     spectra -= tally.repeats if tally else 0
     for search in searches:
-        fit = fit_method(search, settings, notes)
+        fit = fit_method(search, settings, notes, len(searches) == 1)
         found, rows = fit.estimates, search.rows
         if len(searches) > 1 or not found.basis.uses_decoys:
             false[rows] = _expected_false(search, found)
@@ -79,16 +79,15 @@ def analyse(psms: Psms, settings: Settings, pairing: Ints | None = None) -> Anal
         elif settings.group_by:
             grouped = within_groups(search, found, decoys, settings, notes)
             found, settled[rows] = grouped.estimates, grouped.peptide_q_value
+            fit = replace(fit, estimates=found)
             groups += grouped.summary
-        fits.append(replace(fit, estimates=found))
-        for entry, column in _hit_values(fits[-1]).items():
-            values[entry][rows] = column
+        fits.append(fit)
+        values[fields.PEP][rows], values[fields.Q_VALUE][rows] = _peps(search, found), found.q_value
         counted[rows], winner[rows] = found.counted, found.winners(search)
         score[rows] = found.score if len(searches) == 1 else -np.log(found.pep + _SMALLEST_PEP)
         if search.has_rivals:  # a gather must not take the losers for evidence
             score[rows[~found.counted]] = np.nan
-    for entry in (fields.Q_VALUE, fields.CURVE_Q_VALUE):
-        values[entry][~counted] = 1
+    values[fields.Q_VALUE][~counted] = 1
     rank_the_rest(rank, psms.spectrum)
     if settings.group_by and settings.filter_list == "proteins_first":
         notes.warn("-filter:list proteins_first holds the FDR overall, not within each group.")
@@ -112,11 +111,14 @@ def analyse(psms: Psms, settings: Settings, pairing: Ints | None = None) -> Anal
     levels = roll_up(psms, decoys, hits, _protein_basis(fits, settings), settings, notes)
     if tally:
         levels = replace(levels, best=levels.best.with_tally(tally, rows))
-    best, results = levels.best, _results(levels, decoys, rank, raw_score, score, values)
+    best = levels.best
     explain_empty_lists(best, uses_decoys and bool(settings.decoy_offset), notes)
     passing = best.q_value <= settings.psm_fdr
     false = best.is_decoy.astype(float) if uses_decoys else best.pep * ~best.is_decoy
     classes = fdr_by_class(psms, decoys, best.row[passing], false[passing], settings.psm_fdr, notes)
+    results = _results(levels, decoys, rank, raw_score, score, values)
+    for fit in fits:  # last, as a curve may still be in the making
+        _fill_in_curve(results.values, fit, counted)
     if settings.fail_on_doubt:
         stop_on_doubt(psms.files, notes)
     return Analysis(
@@ -140,22 +142,21 @@ def _expected_false(search: Search, found: Estimates) -> Floats:
     return false
 
 
-def _hit_values(fit: Fit) -> fields.Values:
-    """One entry for each hit of the search."""
-    search, found = fit.search, fit.estimates
-    values = {fields.PEP: found.pep, fields.Q_VALUE: found.q_value}
-    if search.separate and found.basis is Basis.COMPETITION:
-        # The decoy that beat them is not in the output, so they would seem to have won.
-        target_won = np.zeros(search.contest.max() + 1, bool)
-        target_won[search.contest[found.counted & ~search.is_decoy]] = True
-        values[fields.PEP] = np.where(
-            ~search.is_decoy & ~target_won[search.contest], 1.0, found.pep
-        )
-    if fit.curve:
-        values[fields.CURVE_POSTERIOR] = 1 - fit.curve.values.pep
-        values[fields.CURVE_P_VALUE] = fit.curve.values.p_value
-        values[fields.CURVE_Q_VALUE] = fit.curve.values.q_value
-    return values
+def _peps(search: Search, found: Estimates) -> Floats:
+    if not (search.separate and found.basis is Basis.COMPETITION):
+        return found.pep
+    # The decoy that beat them is not in the output, so they would seem to have won.
+    target_won = np.zeros(search.contest.max() + 1, bool)
+    target_won[search.contest[found.counted & ~search.is_decoy]] = True
+    return np.where(~search.is_decoy & ~target_won[search.contest], 1.0, found.pep)
+
+
+def _fill_in_curve(values: fields.Values, fit: Fit, counted: Bools) -> None:
+    if curve := fit.curve:
+        rows = fit.search.rows
+        values[fields.CURVE_POSTERIOR][rows] = 1 - curve.values.pep
+        values[fields.CURVE_P_VALUE][rows] = curve.values.p_value
+        values[fields.CURVE_Q_VALUE][rows] = np.where(counted[rows], curve.values.q_value, 1)
 
 
 def _protein_basis(fits: list[Fit], settings: Settings) -> ProteinBasis:

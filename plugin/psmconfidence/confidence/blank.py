@@ -10,17 +10,15 @@ import numpy as np
 
 from psmconfidence.fdr.decoy_tail import tail_start, unseen_false
 from psmconfidence.fdr.qvalues import count_from
-from psmconfidence.methods.curve.step import Curve
-from psmconfidence.methods.interface import Estimates
-from psmconfidence.notes import Notes
-from psmconfidence.search.hits import Search
+from psmconfidence.methods.interface import Case, Estimates
 from psmconfidence.table.arrays import Floats
 
 _FEWEST_DECOYS = 50
 _STANDARD_ERRORS, _SURPRISE = 3, 0.05
 
 
-def unless_blank(search: Search, found: Estimates, curve: Curve | None, notes: Notes) -> Estimates:
+def unless_blank(case: Case, found: Estimates) -> Estimates:
+    search, notes = case.search, case.notes
     if found.basis.uses_decoys:
         sides = (found.score[found.counted & (search.is_decoy == side)] for side in (False, True))
         if not _is_chance(*sides):
@@ -29,7 +27,7 @@ def unless_blank(search: Search, found: Estimates, curve: Curve | None, notes: N
             "The targets score no better than the decoys, as in a blank run. Nothing shows that"
             " any match is correct, so all q-values and PEPs are 1."
         )
-    elif curve and curve.finds_nothing:
+    elif (curve := case.optional_curve()) and curve.finds_nothing:
         notes.doubt(curve.doubts[0])
     else:
         return found

@@ -9,6 +9,7 @@ from psmconfidence.methods.features.engine import engine_columns, is_engine_scor
 from psmconfidence.methods.features.sources.deltas import leads
 from psmconfidence.search.hits import Search
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys
+from psmconfidence.table.sorting import order_by
 from psmconfidence.table.texts import combine, find
 
 _POOR = 0.25
@@ -22,7 +23,7 @@ def engine_features(
     A winner on which the engine is not heard counts as not listed.
     """
     family = own.psms.peptidoforms.family_keys()[own.psms.peptide[own.rows]]
-    order = np.lexsort((own.tie_break, -own.score, ~own.winner))
+    order = order_by(~own.winner, -own.score, own.tie_break)
     place = find(winners, candidates(family, spectrum)[order])
     hit, is_listed = order[place], (place >= 0) & is_heard
     columns = {column.name: column.values for column in engine_columns(own.psms, own.rows)}

@@ -12,10 +12,11 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from psmconfidence.search.precursors import SAME_MZ, SAME_SECONDS, split_at_gaps
-from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, rows_of_each, starts_of_runs
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, starts_of_runs
 from psmconfidence.table.peptidoforms.chemistry import PROTON
 from psmconfidence.table.psms import Run
 from psmconfidence.table.run_names import stem
+from psmconfidence.table.sorting import numbered, order_by, rows_of_each
 from psmconfidence.table.texts import combine
 
 _SPECTRA_FILE = re.compile(r"(?i)\.(mzml|mzxml|mzmlb|mgf|raw|d|ms2|wiff)(\.gz)?$")
@@ -109,7 +110,7 @@ def _candidates(seen: Sightings, count: int) -> Iterator[tuple[int, int]]:
         (combine(mz.view(np.uint64), some.number), (mz > 0) & (some.number >= 0)),
         (combine(combine(some.peptide, mz), rt), rt > 0),
     ]
-    code = np.unique(np.concatenate([key[known] for key, known in tokens]), return_inverse=True)[1]
+    code = numbered(np.concatenate([key[known] for key, known in tokens]))[1]
     run = np.concatenate([some.run[known] for _, known in tokens])
     holds = coo_array((np.ones(len(run)), (run, code)), (count, len(run) + 1)).tocsr()
     shared = triu(holds @ holds.T, 1).tocoo()
@@ -175,12 +176,12 @@ def _paired(ours: Ints, theirs: Ints, our_mz: Floats, their_mz: Floats) -> tuple
     rows = np.flatnonzero(number >= 0)
     if not len(rows):
         return rows, rows
-    code, is_theirs = np.unique(number[rows], return_inverse=True)[1], rows >= len(ours)
+    code, is_theirs = numbered(number[rows])[1], rows >= len(ours)
     several = np.bincount(2 * code + is_theirs, minlength=2 * code.max() + 2) > 1
     group = split_at_gaps(
         code, np.where((several[::2] | several[1::2])[code], mz[rows], 0), SAME_MZ
     )
-    order = np.lexsort((is_theirs, group))
+    order = order_by(group, is_theirs)
     meet = np.flatnonzero(~starts_of_runs(group[order]) & starts_of_runs(is_theirs[order]))
     return rows[order[meet - 1]], rows[order[meet]] - len(ours)
 

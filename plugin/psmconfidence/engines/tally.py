@@ -11,9 +11,10 @@ from psmconfidence.engines.overlap import Overlap
 from psmconfidence.engines.vote import BEST_ODDS, BEST_QUANTILE, ONE_SEARCH, SUM, Ballots, Votes
 from psmconfidence.fdr.recurrence import psm_q_values
 from psmconfidence.notes import Notes
-from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, distinct, rows_of_each
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, distinct
 from psmconfidence.table.psms import Run
 from psmconfidence.table.run_names import stem
+from psmconfidence.table.sorting import numbered, order_by, rows_of_each
 from psmconfidence.table.texts import Texts
 
 _WARNINGS = {
@@ -48,9 +49,9 @@ class Tally:
             _names(runs, overlap, ballots.run, votes.engine), return_inverse=True
         )
         # Copies of one search have one name, and count once.
-        once = np.unique(overlap.spectrum * len(names) + name[ballots.run], return_inverse=True)[1]
-        order = np.lexsort((votes.copy < 0, once))
-        kept = order[np.unique(once[order], return_index=True)[1]]
+        once = numbered(overlap.spectrum * len(names) + name[ballots.run])[1]
+        order = order_by(once, votes.copy < 0)
+        kept = order[numbered(once[order])[0]]
         return Tally(
             repeats=len(rows) - len(distinct(overlap.spectrum)),
             rule=votes.rule,
@@ -67,7 +68,7 @@ class Tally:
         """For each of so many rows, the engines whose best hit has its peptide."""
         counted = self.winner >= 0
         winner, name = self.winner[counted], self.name[counted]
-        names = Texts.of(";" + name for name in self.names)[name[np.lexsort((name, winner))]]
+        names = Texts.of(";" + name for name in self.names)[name[order_by(winner, name)]]
         lists = names.joined(np.bincount(winner, minlength=count))
         separator = lists.lengths > 0
         return Texts(lists.data, lists.starts + separator, lists.lengths - separator)
@@ -81,7 +82,7 @@ class Tally:
             score, is_decoy = self.score[own], self.is_decoy[own]
             q_value = None
             if is_decoy.any():
-                peptide = np.unique(self.peptide[own], return_inverse=True)[1]
+                peptide = numbered(self.peptide[own])[1]
                 q_value = psm_q_values(score, is_decoy, peptide, offset).at(score[~is_decoy])
             row = {
                 "name": name,

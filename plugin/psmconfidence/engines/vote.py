@@ -19,7 +19,8 @@ from psmconfidence.engines.overlap import Overlap
 from psmconfidence.fdr.competition import best_of_each, ranks
 from psmconfidence.fdr.decoy_pep import held_out_log_odds
 from psmconfidence.search.hits import has_enough_decoys
-from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, distinct, rows_of_each
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, distinct
+from psmconfidence.table.sorting import numbered, rows_of_each
 from psmconfidence.table.texts import combine
 
 _FOLDS = 5
@@ -69,7 +70,7 @@ def vote(ballots: Ballots, overlap: Overlap, on_one_scale: bool = False) -> Vote
     # Nothing would count the false matches of an engine without decoys among those with.
     takes_part = has_decoys[engine] | (not has_decoys.any())
     lead = int(np.bincount(engine[takes_part]).argmax())
-    candidate = np.unique(combine(ballots.peptide, spectrum), return_inverse=True)[1]
+    candidate = numbered(combine(ballots.peptide, spectrum))[1]
     # Of the copies of one search, always the same one speaks for it.
     speaks = takes_part & (_first(candidate * len(members) + engine, -ballots.run, ballots))
     adds_up = np.zeros(len(engine), bool)
@@ -111,7 +112,7 @@ def _engines(ballots: Ballots, overlap: Overlap) -> Ints:
         number[run] = next((at for at, is_alike in enumerate(alike) if is_alike), len(others))
         if number[run] == len(others):
             others.append(rows)
-    return np.unique(ballots.kind * len(members) + number[ballots.run], return_inverse=True)[1]
+    return numbered(ballots.kind * len(members) + number[ballots.run])[1]
 
 
 def _common(spectrum: Ints, ours: Ints, theirs: Ints) -> tuple[Ints, Ints]:

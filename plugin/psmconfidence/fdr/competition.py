@@ -3,6 +3,7 @@
 import numpy as np
 
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, starts_of_runs
+from psmconfidence.table.sorting import order_by, stable_order
 
 
 def ranks(group: Ints, score: Floats, tie_break: Keys) -> Ints:
@@ -12,13 +13,13 @@ def ranks(group: Ints, score: Floats, tie_break: Keys) -> Ints:
     a decoy, and it does not depend on the order of the rows.
     """
     worse = np.where(np.isnan(score), np.inf, -score)
-    order = np.argsort(group, kind="stable")
+    order = stable_order(group)
     # Most files list each spectrum's hits best first, so only the other groups need sorting.
     unsettled = ~starts_of_runs(group[order])
     unsettled[1:] &= worse[order][1:] <= worse[order][:-1]
     places = np.flatnonzero(np.isin(group[order], group[order][unsettled]))
     rows = order[places]
-    order[places] = rows[np.lexsort((tie_break[rows], worse[rows], group[rows]))]
+    order[places] = rows[order_by(group[rows], worse[rows], tie_break[rows])]
     position = np.arange(len(order))
     group_start = np.maximum.accumulate(np.where(starts_of_runs(group[order]), position, 0))
     rank = np.empty(len(order), np.int32)

@@ -42,8 +42,10 @@ def plain_text(description: str) -> str:
 
 
 def gene_of(accession: str, description: str) -> str | None:
-    found = (pattern.search(description) for pattern in _GENES)
-    gene = next(filter(None, found), None) or _GENCODE.match(accession)
+    for pattern in _GENES if description else ():
+        if gene := pattern.search(description):
+            return gene[1]
+    gene = _GENCODE.match(accession)
     return gene[1] if gene else None
 
 

@@ -12,6 +12,7 @@ from psmconfidence.table.arrays import Bools, Ints
 from psmconfidence.table.peptidoforms.marks import meaning
 from psmconfidence.table.psms import DECOY, Psms
 from psmconfidence.table.run_names import run_names
+from psmconfidence.table.sorting import numbered
 
 # A peptide is in one class of these, whichever of its PSMs is asked.
 OF_PEPTIDES = ("length", "modification", "protein")
@@ -48,7 +49,7 @@ def crossed(parts: dict[str, Classes], count: int) -> Classes:
     key = np.zeros(count, np.int64)
     for part in parts.values():
         key = key * len(part.names) + part.code
-    _, example, code = np.unique(key, return_index=True, return_inverse=True)
+    example, code = numbered(key)
     names = [
         ", ".join(f"{by} {p.names[p.code[row]]}" for by, p in parts.items()) for row in example
     ]

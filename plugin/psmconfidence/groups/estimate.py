@@ -17,7 +17,8 @@ from psmconfidence.notes import Notes
 from psmconfidence.search.decoys import Decoys
 from psmconfidence.search.hits import Search
 from psmconfidence.settings import GroupSettings
-from psmconfidence.table.arrays import Bools, Floats, Ints, rows_of_each
+from psmconfidence.table.arrays import Bools, Floats, Ints
+from psmconfidence.table.sorting import numbered, rows_of_each
 
 # A group carries its own estimate if (D+1)/T can show 1% with room for a few decoys.
 _ENOUGH_TARGETS, _FEW_DECOYS = 300, 3
@@ -154,7 +155,7 @@ def _of_peptides(psms: _Entries, groups: Classes, by_decoys: bool, offset: int) 
     counted, q_value = np.flatnonzero(psms.counted), np.ones(len(psms.score))
     best, group = psms[counted], groups.code[counted]
     is_first = np.zeros(len(counted), bool)
-    is_first[np.unique(best.key, return_index=True)[1]] = True
+    is_first[numbered(best.key)[0]] = True
     every = replace(best, score=peptide_scores(best.key, best.score)[best.key], counted=is_first)
     for rows in rows_of_each(group, len(groups.names)):
         own = best[rows]

@@ -9,11 +9,12 @@ import numpy as np
 from psmconfidence.formats.psi.spectra import SpectraFile
 from psmconfidence.formats.psi.vocabulary import UNKNOWN_MODIFICATION, engine_term, score_term
 from psmconfidence.formats.tables.mztab import term
-from psmconfidence.table.arrays import Floats, Ints, rows_of_each
+from psmconfidence.table.arrays import Floats, Ints
 from psmconfidence.table.peptidoforms.model import Peptidoforms
 from psmconfidence.table.peptidoforms.modification import Modification
 from psmconfidence.table.psms import Psms, Run
 from psmconfidence.table.searches import Search
+from psmconfidence.table.sorting import rows_of_each
 
 _NONE_SEARCHED = {
     "fixed_mod": term("MS:1002453", "No fixed modifications searched"),

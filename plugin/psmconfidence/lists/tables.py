@@ -10,6 +10,7 @@ from psmconfidence.lists.results import BestHits, Results
 from psmconfidence.lists.study.sequences import peptide_places, protein_facts
 from psmconfidence.table import fields
 from psmconfidence.table.arrays import Bools, Ints, distinct, starts_of_runs
+from psmconfidence.table.sorting import order_by
 from psmconfidence.table.texts import Texts
 
 # The number of rows, and the columns of any of them.
@@ -21,7 +22,11 @@ def hit_table(results: Results) -> Table:
     psms, best = results.psms, results.best
     later = {key: results.values[key] for key in fields.EXPERIMENT_FIELDS if key in results.values}
     last = (*later, fields.RANKING_SCORE)
+    first: dict[fields.Field, np.ndarray | Coded]
     first = {key: column for key, column in results.values.items() if key not in last}
+    if fields.PROTEIN in first:
+        names = Coded.of([*(best.proteins.row if best.proteins else ()), None])
+        first[fields.PROTEIN] = names[results.of_hits(best.protein, -1)]
     start = HitColumns(psms, results.rank, results.label, results.raw_score, first)
     passes, group = results.of_hits(best.passes, False), results.of_hits(best.group, -1)
     spectra_files = Coded.of(run.spectra_file or None for run in psms.runs)
@@ -50,7 +55,7 @@ def hit_table(results: Results) -> Table:
 def peptide_table(best: BestHits) -> Table:
     """One row a peptidoform, best first. Its score and PEP are those of its best PSM."""
     psms, key = best.psms, 2 * best.peptide.astype(np.int64) + best.is_decoy
-    order = np.lexsort((best.raw_score, best.q_value, best.pep, best.peptide_q_value, key))
+    order = order_by(key, best.peptide_q_value, best.pep, best.q_value, best.raw_score)
     opens = starts_of_runs(key[order])
     top, number = order[opens], np.empty(len(key), np.int32)
     number[order] = np.cumsum(opens) - 1
@@ -59,7 +64,7 @@ def peptide_table(best: BestHits) -> Table:
         "passing_psms": np.bincount(number[best.passes], minlength=len(top)),
         "runs": distinct_of_each(number[best.passes], best.run[best.passes], len(top)),
     }
-    ranked = np.lexsort((key[top], best.pep[top], best.peptide_q_value[top]))
+    ranked = order_by(best.peptide_q_value[top], best.pep[top], key[top])
     proteins, values = ProteinLists(psms), best.proteins
     protein_q_value = np.append(values.q_value if values else [], 1.0)
     spelt, groups = best.peptidoforms, Coded.of(best.group_names)
@@ -99,8 +104,7 @@ def protein_columns(best: BestHits) -> dict[str, np.ndarray]:
         return np.bincount(group[chosen & assigned], minlength=count)
 
     def peptides(chosen: Bools) -> Ints:
-        family = np.unique(best.psms.peptidoforms.family_keys(), return_inverse=True)[1]
-        rows = best.row[chosen & assigned]
+        family, rows = best.psms.peptidoforms.family, best.row[chosen & assigned]
         return distinct_of_each(group[chosen & assigned], family[best.psms.peptide[rows]], count)
 
     return {
@@ -115,9 +119,7 @@ def protein_columns(best: BestHits) -> dict[str, np.ndarray]:
         "accepted_peptides": peptides(best.accepted),
         "passes": accepted & ~is_decoy,
         "description": np.array([described.get(names[0]) for names in members], object),
-        "member_descriptions": np.array(
-            [_joined([described.get(name, "") for name in names]) for names in members], object
-        ),
+        "member_descriptions": np.array([_joined(names, described) for names in members], object),
         "runs": distinct_of_each(group[best.accepted], best.run[best.accepted], count),
         "single_peptide": np.zeros(count, bool) if single is None else single[first],
         **protein_facts(best),
@@ -149,8 +151,10 @@ def table_of(columns: dict[str, np.ndarray]) -> Table:
     return count, lambda rows: {name: column[rows] for name, column in columns.items()}
 
 
-def _joined(descriptions: list[str]) -> str | None:
-    return ";".join(text.replace(";", ",") for text in descriptions) if any(descriptions) else None
+def _joined(names: list[str], described: dict[str, str]) -> str | None:
+    if not (described and any(map(described.get, names))):
+        return None
+    return ";".join(described.get(name, "").replace(";", ",") for name in names)
 
 
 def distinct_of_each(owner: Ints, member: Ints, count: int) -> Ints:

@@ -8,27 +8,29 @@ from psmconfidence.fdr.qvalues import false_share
 from psmconfidence.fdr.recurrence import psm_q_values
 from psmconfidence.methods.interface import Basis, Case, Estimates
 from psmconfidence.notes import Notes
-from psmconfidence.search.decoy_checks import check_decoys
+from psmconfidence.search.decoy_checks import Count, check_decoys, no_count
 from psmconfidence.search.hits import Search
 from psmconfidence.table.arrays import Bools, Floats, Ints
 
 
 def estimate(case: Case) -> Estimates:
     search, settings = case.search, case.settings
-    curve = case.optional_curve()
     if not search.decoy_count:
         raise UnsuitableDataError(
             f"{search.files}: no spectrum's best hit is a decoy, and -method {settings.method}"
             " needs decoys. Name their marker with -decoy_string, or use -method curve."
         )
-    confident = 0
-    if curve and not curve.doubts:
-        confident = int((search.winner & ~search.is_decoy & (curve.values.q_value <= 0.01)).sum())
+
+    def confident() -> int:
+        if not (curve := case.optional_curve()) or curve.doubts:
+            return 0
+        return int((search.winner & ~search.is_decoy & (curve.values.q_value <= 0.01)).sum())
+
     return by_decoys(search, settings.decoy_offset, settings.decoy_separate, case.notes, confident)
 
 
 def by_decoys(
-    search: Search, offset: int, separate_rule: str, notes: Notes, confident: int = 0
+    search: Search, offset: int, separate_rule: str, notes: Notes, confident: Count = no_count
 ) -> Estimates:
     """For a search that has decoys. Checks that they are fair."""
     peptide = search.psms.peptide[search.rows]

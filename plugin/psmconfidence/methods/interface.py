@@ -5,7 +5,7 @@ A method is a module with a function `estimate(case: Case) -> Estimates`, and a 
 
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from psmconfidence.errors import UnsuitableDataError
@@ -16,6 +16,7 @@ from psmconfidence.notes import Notes
 from psmconfidence.search.hits import Search
 from psmconfidence.settings import MethodSettings
 from psmconfidence.table.arrays import Bools, Floats
+from psmconfidence.threads import Once
 
 
 class Basis(Enum):
@@ -69,24 +70,29 @@ class Case:
     notes: Notes
 
     @cached_property
-    def _curve_or_cause(self) -> Curve | str:
-        settings = self.settings
-        try:
-            curve = fit_search(
-                self.search, settings.curve_model, settings.curve_bootstrap, settings.psm_fdr
-            )
-        except UnsuitableDataError as error:
-            return advice_for(self.search, str(error))
-        doubts = [advice_for(self.search, doubt) for doubt in curve.doubts]
-        return replace(curve, doubts=doubts, summary={**curve.summary, "doubts": doubts})
+    def _curve_or_cause(self) -> Once[Curve | str]:
+        return Once(partial(_curve_or_cause, self.search, self.settings))
+
+    def begin_curve(self) -> None:
+        """In a second thread. It writes no notes, so their order does not depend on the threads."""
+        self._curve_or_cause.begin()
 
     def optional_curve(self) -> Curve | None:
-        if isinstance(found := self._curve_or_cause, Curve):
+        if isinstance(found := self._curve_or_cause.result(), Curve):
             return found
         self.notes.warn(f"No curve was fitted, so curveFDP:q-value is 1: {found}")
         return None
 
     def required_curve(self) -> Curve:
-        if isinstance(found := self._curve_or_cause, Curve):
+        if isinstance(found := self._curve_or_cause.result(), Curve):
             return found
         raise UnsuitableDataError(f"{self.search.files}: {found}")
+
+
+def _curve_or_cause(search: Search, settings: MethodSettings) -> Curve | str:
+    try:
+        curve = fit_search(search, settings.curve_model, settings.curve_bootstrap, settings.psm_fdr)
+    except UnsuitableDataError as error:
+        return advice_for(search, str(error))
+    doubts = [advice_for(search, doubt) for doubt in curve.doubts]
+    return replace(curve, doubts=doubts, summary={**curve.summary, "doubts": doubts})

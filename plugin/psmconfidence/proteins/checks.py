@@ -8,6 +8,7 @@ from psmconfidence.proteins.proteins_first import ProteinsFirstResult
 from psmconfidence.proteins.ranking import Evidence
 from psmconfidence.settings import ProteinSettings
 from psmconfidence.table.arrays import Bools, distinct, starts_of_runs
+from psmconfidence.table.sorting import order_by
 
 _ENOUGH_NAMED = 0.9
 _ENOUGH_PAIRED = 0.6
@@ -39,7 +40,7 @@ def decoys_are_lumped(evidence: Evidence) -> bool:
     first = np.full(len(best), count)
     np.minimum.at(first, key, evidence.link_protein[links])
     found = np.flatnonzero(first < count)
-    found = found[np.lexsort((first[found], best[found]))]
+    found = found[order_by(best[found], first[found])]
     sides = [first[found[found % 2 == side]] for side in (0, 1)]
     targets, decoys = (len(distinct(side[: min(map(len, sides))])) for side in sides)
     return decoys < _ENOUGH_SCATTERED * targets - np.sqrt(targets)

@@ -28,6 +28,7 @@ from psmconfidence.fdr.qvalues import QValueCurve, count_from, from_false_counts
 from psmconfidence.proteins.proteins_first import Cuts, ProteinsFirstResult
 from psmconfidence.proteins.ranking import Evidence, Ranking
 from psmconfidence.table.arrays import Bools, Floats
+from psmconfidence.table.sorting import order_by
 
 _LIKELY_FALSE = 0.5
 _FAR_TAIL = 1.7
@@ -37,7 +38,7 @@ class FalseMatches:
     """F, from the best hits."""
 
     def __init__(self, score: Floats, pep: Floats) -> None:
-        order = np.lexsort((pep, score))
+        order = order_by(score, pep)
         self._scores = score[order]
         self._from_here = np.append(np.cumsum(pep[order][::-1])[::-1], 0.0)
 

@@ -17,6 +17,7 @@ import numpy as np
 
 from psmconfidence.fdr.competition import best_of_each
 from psmconfidence.table.arrays import Floats, Ints, distinct, starts_of_runs
+from psmconfidence.table.sorting import numbered, order_by, stable_order
 from psmconfidence.table.texts import combine, mix
 
 # The weight of a peptide with a PEP of 0.001.
@@ -45,7 +46,7 @@ def group_proteins(
     holders = np.zeros(len(weights.weight), np.uint64)
     np.add.at(holders, hit, mix(protein.astype(np.uint64) + np.uint64(1)))
     keys = combine(holders, weights.peptide.astype(np.uint64))
-    of_hit = np.unique(keys, return_inverse=True)[1]
+    of_hit = numbered(keys)[1]
     weight = best_of_each(of_hit, weights.weight) + _TRACE
     peptide, protein = np.divmod(distinct(of_hit[hit].astype(np.int64) * count + protein), count)
 
@@ -64,7 +65,7 @@ def _owners(peptide: Ints, protein: Ints, weight: Floats, given: Floats) -> Ints
         standing = (evidence > 0)[protein]
         alone = standing & (np.bincount(peptide, standing) == 1)[peptide]
         is_sure = np.bincount(protein, of_link * alone, count) >= _SURE
-        order = np.lexsort((-np.where(is_sure, held, evidence), ~is_sure, -given))
+        order = order_by(-given, ~is_sure, -np.where(is_sure, held, evidence))
         owner = first_holders(peptide, protein, order, len(weight))
         previous, own = own, owner[peptide] == protein
         if np.array_equal(own, previous):
@@ -75,14 +76,14 @@ def _owners(peptide: Ints, protein: Ints, weight: Floats, given: Floats) -> Ints
 def _leaders(owner: Ints, protein: Ints, weight: Floats, count: int) -> Ints:
     """Rule 2. The arrays have one entry a link."""
     evidence = np.bincount(protein, weight * (owner == protein), count)
-    place = np.argsort(np.argsort(-evidence, kind="stable"))
+    place = np.argsort(stable_order(-evidence))
     pairs, pair = np.unique(protein * count + owner, return_inverse=True)
     other, better = np.divmod(pairs, count)
     shared = np.bincount(pair, weight)
     lacking = evidence[better] - shared
     alike = (place[better] < place[other]) & (lacking <= shared)
     joins = np.flatnonzero(alike & (np.maximum(lacking, evidence[other]) < _SURE))
-    joins = joins[np.lexsort((place[better[joins]], other[joins]))]
+    joins = joins[order_by(other[joins], place[better[joins]])]
     joins = joins[starts_of_runs(other[joins])]
     leader = np.arange(count)
     leader[other[joins]] = better[joins]

@@ -83,7 +83,7 @@ def single_peptides(family: Ints, evidence: Evidence, ranking: Ranking, q_value:
 
 def families(psms: Psms) -> Ints:
     """One entry a hit: equal for peptides that differ only in modifications, or in I and L."""
-    return np.unique(psms.peptidoforms.family_keys(), return_inverse=True)[1][psms.peptide]
+    return psms.peptidoforms.family[psms.peptide]
 
 
 def _from_file(

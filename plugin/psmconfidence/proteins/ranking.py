@@ -16,7 +16,8 @@ import numpy as np
 
 from psmconfidence.fdr.competition import best_of_each
 from psmconfidence.proteins.grouping import Weights, first_holders, group_proteins
-from psmconfidence.table.arrays import Bools, Floats, Ints, joint_order
+from psmconfidence.table.arrays import Bools, Floats, Ints
+from psmconfidence.table.sorting import joint_order, stable_order
 
 
 @dataclass(frozen=True)
@@ -111,14 +112,14 @@ def rank_proteins(
     elif given is not None:
         strength = joint_order(of_groups(given), best)
     leaders = np.flatnonzero(leader == np.arange(count))
-    leaders = leaders[np.argsort(-strength[leaders], kind="stable")]
+    leaders = leaders[stable_order(-strength[leaders])]
     group = np.full(count + 1, -1)
     group[leaders] = np.arange(len(leaders))
     group = group[leader]
 
     # A hit that does not count has had no say, and goes to its best protein.
     usable = np.where(counted, own, grouped)
-    order = np.argsort(group, kind="stable")
+    order = stable_order(group)
     return Ranking(
         group,
         strength[leaders],

@@ -1,11 +1,14 @@
 """Check what target-decoy q-values assume: a false match is a decoy half of the time."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.notes import Notes
 from psmconfidence.search.hits import Search
-from psmconfidence.table.arrays import Bools, Ints, order_by
+from psmconfidence.table.arrays import Bools, Ints
+from psmconfidence.table.sorting import order_by
 
 # At a share of 0.4, the q-values are too low by a third.
 _LOWEST_FAIR_SHARE = 0.4
@@ -16,8 +19,14 @@ _MANY_AT_THE_TOP = 0.25
 _FEWEST_TO_JUDGE = 30
 _EXPECTED_TO_MISS = 10
 
+Count = Callable[[], int]  # made only if it is needed
 
-def check_decoys(search: Search, notes: Notes, confident: int = 0) -> None:
+
+def no_count() -> int:
+    return 0
+
+
+def check_decoys(search: Search, notes: Notes, confident: Count = no_count) -> None:
     """For a competition, whether the engine held it or we do.
 
     `confident` counts the targets that a sound decoy-free fit accepts. A blank run has none.
@@ -26,11 +35,11 @@ def check_decoys(search: Search, notes: Notes, confident: int = 0) -> None:
         _check_pairing(search, notes)
     else:
         _check_runs(search, notes)
-    check_balance(search.is_decoy[_worst_first(search)], search.score_type.name, confident, notes)
+    check_balance(search.is_decoy[_worst_first(search)], search.score_type.name, notes, confident)
 
 
 def check_balance(
-    is_decoy: Bools, score: str, confident: int, notes: Notes, among_many: bool = False
+    is_decoy: Bools, score: str, notes: Notes, confident: Count = no_count, among_many: bool = False
 ) -> None:
     """`is_decoy` runs from the worst score to the best.
 
@@ -45,13 +54,14 @@ def check_balance(
     beyond_chance = abs(worst - 0.5) > margin or is_decoy.mean() <= _LOOSEST_USUAL_FILTER
     if among_many:
         beyond_chance = worst < _LOWEST_FAIR_SHARE - margin
-    not_blank = confident >= _FEWEST_TO_JUDGE or worst - best > 2 * margin
     if best > worst + np.sqrt(2) * margin:
         notes.doubt(
             f"Decoys score better than targets on {score}. The direction is probably the other"
             " one: set -score_direction."
         )
-    elif _share_at_the_top(is_decoy) >= _MANY_AT_THE_TOP and not_blank:
+    elif _share_at_the_top(is_decoy) >= _MANY_AT_THE_TOP and (
+        worst - best > 2 * margin or confident() >= _FEWEST_TO_JUDGE
+    ):
         notes.doubt(
             f"{is_decoy[-_top_size(is_decoy) :].mean():.0%} of the best-scoring hits are decoys, so"
             " correct matches count as decoys and the q-values are far too high. Usually the"
@@ -74,8 +84,8 @@ def check_balance(
 def marginal_doubt(search: Search) -> str:
     """The doubt about the balance, if it is one that a few in a hundred sound runs get."""
     is_decoy, usual, strict = search.is_decoy[_worst_first(search)], Notes(), Notes()
-    check_balance(is_decoy, search.score_type.name, 0, usual)
-    check_balance(is_decoy, search.score_type.name, 0, strict, among_many=True)
+    check_balance(is_decoy, search.score_type.name, usual)
+    check_balance(is_decoy, search.score_type.name, strict, among_many=True)
     return "" if strict.doubts else " ".join(usual.doubts)
 
 

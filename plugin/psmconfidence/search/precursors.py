@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 
 from psmconfidence.table.arrays import Bools, Floats, Ints, starts_of_runs
+from psmconfidence.table.sorting import order_by
 
 # Wide enough for two writers' rounding, and for that of a mass at two assumed charges.
 SAME_SECONDS, SAME_MZ = 0.5, 0.02
@@ -22,7 +23,7 @@ _ISOTOPE_MZ, _MOST_ISOTOPES, _HIGHEST_CHARGE = 0.003, 3, 9
 def split_at_gaps(group: Ints, values: Floats, tolerance: float) -> Ints:
     """Part each group at the gaps in its values. A group with an unknown value stays whole."""
     values = np.where(np.bincount(group, np.isnan(values))[group] > 0, 0, values)
-    order = np.lexsort((values, group))
+    order = order_by(group, values)
     starts = starts_of_runs(group[order])
     starts[1:] |= np.diff(values[order]) > tolerance
     parts = np.empty(len(group), np.int64)
@@ -42,7 +43,7 @@ def by_precursor(
     unknown = np.bincount(scan, np.isnan(mz) & leads)[scan] > 0
     nearest = _nearest_leader(scan, mz, leads)
     place, charge = np.where(unknown | (nearest < 0), 0, mz[nearest]), charge[nearest]
-    order = np.lexsort((charge, place, scan))
+    order = order_by(scan, place, charge)
     inside, gap, charge = ~starts_of_runs(scan[order])[1:], np.diff(place[order]), charge[order]
     tolerance = np.where(is_exact[order][1:] & (np.diff(charge) == 0), _SAME_EXACT_MZ, SAME_MZ)
     apart = np.flatnonzero(inside & (gap > tolerance))
@@ -58,7 +59,7 @@ def by_precursor(
 
 
 def _is_measured(scan: Ints, mz: Floats, charge: Ints) -> bool:
-    order = np.lexsort((mz, charge, scan))
+    order = order_by(scan, charge, mz)
     alike = ~(starts_of_runs(scan[order]) | starts_of_runs(charge[order]))
     gaps = np.diff(mz[order])[alike[1:]]
     near = (gaps > _PRINTED_ALIKE) & (gaps <= SAME_MZ)
@@ -67,7 +68,7 @@ def _is_measured(scan: Ints, mz: Floats, charge: Ints) -> bool:
 
 def _nearest_leader(scan: Ints, mz: Floats, leads: Bools) -> Ints:
     """-1 where the scan has none."""
-    order = np.lexsort((mz, scan))
+    order = order_by(scan, mz)
     scan, mz, leads, place = scan[order], mz[order], leads[order], np.arange(len(order))
     before = np.maximum.accumulate(np.where(leads, place, 0))
     after = np.minimum.accumulate(np.where(leads, place, place[-1])[::-1])[::-1]

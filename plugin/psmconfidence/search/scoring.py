@@ -21,6 +21,7 @@ from psmconfidence.table.scores import (
     most_preferred,
     plain_name,
 )
+from psmconfidence.table.sorting import stable_order
 
 # A preferred score gives way to another when it is missing from many hits.
 _ENOUGH_COVERAGE = 0.9
@@ -55,7 +56,7 @@ def score_groups(
     if not len(psms):
         raise UnsuitableDataError(f"{psms.files_of(psms.spectrum)}: holds no PSMs")
     by_run = np.split(
-        np.argsort(psms.run, kind="stable").astype(np.int32), np.cumsum(np.bincount(psms.run))[:-1]
+        stable_order(psms.run).astype(np.int32), np.cumsum(np.bincount(psms.run))[:-1]
     )
     filled = {run.file for run, rows in zip(psms.runs, by_run, strict=False) if len(rows)}
     for file in dict.fromkeys(run.file for run in psms.runs if run.file not in filled):

@@ -6,6 +6,7 @@ import numpy as np
 
 from psmconfidence.table.arrays import Ints
 from psmconfidence.table.psms import DECOY, Psms
+from psmconfidence.table.sorting import numbered
 from psmconfidence.table.texts import Texts, combine
 from psmconfidence.table.twins import TWIN_PREFIX
 
@@ -35,7 +36,7 @@ def paired_spectra(tables: list[Psms]) -> Ints:
         nameless = table.spectrum_reference.lengths == 0
         place = np.where(nameless, (np.arange(len(key)) + 1) * len(tables) + number, number % half)
         keys.append(combine(key, place))
-    return np.unique(np.concatenate(keys), return_inverse=True)[1]
+    return numbered(np.concatenate(keys))[1]
 
 
 def target_runs(psms: Psms, rows: Ints, label: Ints) -> Ints:

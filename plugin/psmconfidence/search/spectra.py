@@ -14,6 +14,7 @@ from psmconfidence.search.precursors import SAME_SECONDS, by_precursor, split_at
 from psmconfidence.search.separate import target_runs
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, repeated
 from psmconfidence.table.psms import DECOY, NO_TIME, Psms
+from psmconfidence.table.sorting import numbered, stable_order
 from psmconfidence.table.texts import Texts, combine
 
 # Of two independent entries, one is a target and the other a decoy half of the time at most.
@@ -71,7 +72,7 @@ def find_spectra(
 
     spectrum = np.arange(len(key))
     within_file = combine(joined.astype(np.uint64), entries.run) if pairing is not None else joined
-    order = np.argsort(entries.is_decoy, kind="stable")  # a target entry stands for its spectrum
+    order = stable_order(entries.is_decoy)  # a target entry stands for its spectrum
     spectrum[entries.number[order]] = entries.number[order][_first_alike(within_file[order])]
     merged = bool((spectrum[again] != entries.number).any())
     if pairing is None:
@@ -87,7 +88,7 @@ def _names_a_spectrum(references: Texts) -> Bools:
 
 
 def _first_alike(keys: Keys | Ints) -> Ints:
-    _, first, code = np.unique(keys, return_index=True, return_inverse=True)
+    first, code = numbered(keys)
     return first[code]
 
 
@@ -114,7 +115,7 @@ def _entries(psms: Psms, rows: Ints, label: Ints, chosen: Bools) -> _Entries:
 
 def _join(entries: _Entries, key: Keys, files: str, notes: Notes) -> tuple[Ints, bool]:
     """A number for each spectrum, and whether the entries are halves of a separate search."""
-    scan = split_at_gaps(np.unique(key, return_inverse=True)[1], entries.rt, SAME_SECONDS)
+    scan = split_at_gaps(numbered(key)[1], entries.rt, SAME_SECONDS)
     joined, mz = by_precursor(scan, entries.mz, entries.charge, entries.leads, entries.is_exact)
     leaders = np.bincount(joined, entries.leads)
     decoys = np.bincount(joined, entries.leads & entries.is_decoy)

@@ -44,31 +44,7 @@ def find_sorted(wanted: Keys, ordered: Keys) -> Bools:
     return np.equal(ordered.take(np.searchsorted(ordered, wanted), mode="clip"), wanted)
 
 
-def joint_order(first: Floats, second: Floats) -> Floats:
-    """One number for each pair that sorts as the pairs do; equal pairs get equal numbers."""
-    order = np.lexsort((second, first))
-    place = np.empty(len(order))
-    place[order] = np.cumsum(starts_of_runs(first[order]) | starts_of_runs(second[order]))
-    return place
-
-
-def order_by(score: Floats, tie_break: Keys) -> Ints:
-    """As numpy.lexsort of the two, but faster. The scores must not be NaN."""
-    by_score, by_tie = np.argsort(score), np.argsort(tie_break, kind="stable")
-    key = np.empty(len(score), np.int64)
-    key[by_score] = np.cumsum(starts_of_runs(score[by_score])) * len(score)
-    key[by_tie] += np.arange(len(score))
-    return np.argsort(key)
-
-
 def distinct(values: Ints) -> Ints:
     """As numpy.unique, whose hashing is several times slower on millions of integers."""
     ordered = np.sort(values)
     return ordered[starts_of_runs(ordered)]
-
-
-def rows_of_each(code: Ints, count: int) -> list[Ints]:
-    """Where each of the codes 0 to count - 1 stands."""
-    return np.split(
-        np.argsort(code, kind="stable"), np.cumsum(np.bincount(code, minlength=count))[:-1]
-    )

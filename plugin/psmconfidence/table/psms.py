@@ -50,6 +50,7 @@ class Parsed:
     """A column of spellings, the distinct peptides in it, and which of them each row is."""
 
     sequence: Texts
+    keys: Keys  # of the spellings
     peptidoforms: Peptidoforms
     peptide: Ints
 
@@ -103,7 +104,11 @@ class Psms:
     @cached_property
     def sequence_key(self) -> Keys:
         """Equal for the same spelling."""
-        return self.sequence.keys()
+        return self._parsed.keys if self._parsed else self.sequence.keys()
+
+    @property
+    def _parsed(self) -> Parsed | None:
+        return next((found for found in self.parsed if found.sequence is self.sequence), None)
 
     @cached_property
     def psm_id(self) -> Texts:
@@ -130,10 +135,10 @@ class Psms:
 
     @cached_property
     def _peptides(self) -> tuple[Peptidoforms, Ints]:
-        if self.parsed and self.parsed[0].sequence is self.sequence:
-            return self.parsed[0].peptidoforms, self.parsed[0].peptide
+        if self._parsed:
+            return self._parsed.peptidoforms, self._parsed.peptide
         found = distinct_peptidoforms(self.sequence, self.sequence_key, self.unimod_numbers)
-        self.parsed[:] = [Parsed(self.sequence, *found)]
+        self.parsed[:] = [Parsed(self.sequence, self.sequence_key, *found)]
         return found
 
     @cached_property

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, offsets_of, ranges
+from psmconfidence.table.sorting import numbered, stable_order
 
 Bytes = NDArray[np.uint8]
 
@@ -21,12 +22,18 @@ LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 _LONG_TEXT = 256
 _SLOTS = 1 << 13
 _SHORT_NUMBER = 3
-_PIECE = 1 << 16  # rows at a time, where the scratch arrays have an entry a byte
+_PIECE = 1 << 16  # rows at a time, which keeps scratch arrays small
+_WIDEST_STRETCH = np.array([1 << length.bit_length() >> 1 for length in range(33)], np.uint8)
 
 
 def words_of(data: Bytes) -> Keys:
     """A view whose item i is the eight bytes from position i."""
     return np.ndarray((len(data) - 7,), "<u8", data, strides=(1,))
+
+
+def _windows(data: Bytes, width: int) -> NDArray[np.void]:
+    """A view whose item i is the `width` bytes from position i."""
+    return np.ndarray((len(data) - width + 1,), f"V{width}", data, strides=(1,))
 
 
 def mix(keys: Keys) -> Keys:
@@ -51,9 +58,10 @@ def find(wanted: Keys, known: Keys) -> Ints:
     """Where each wanted key first stands among the known ones, or -1."""
     if not len(known):
         return np.full(len(wanted), -1)
-    distinct, first = np.unique(known, return_index=True)
+    first = numbered(known)[0]
+    distinct = known[first]
     # Searching in sorted order keeps the table in the processor's cache.
-    order = np.argsort(wanted)
+    order = stable_order(wanted)
     places = np.empty(len(wanted), np.int64)
     places[order] = np.searchsorted(distinct, wanted[order]).clip(max=len(distinct) - 1)
     return np.where(distinct[places] == wanted, first[places], -1)
@@ -107,23 +115,30 @@ class Texts:
 
     def compact(self) -> Texts:
         """A copy with the rows end to end, which lets a large source buffer go."""
-        return Texts.packed(self.end_to_end(), self.lengths)
+        offsets = offsets_of(self.lengths)
+        data = np.empty(offsets[-1] + PADDING, np.uint8)
+        data[offsets[-1] :] = 0
+        for first in range(0, len(self), _PIECE):
+            rows = slice(first, first + _PIECE)
+            self[rows]._copy(data, offsets[:-1][rows])
+        return Texts(data, offsets[:-1], self.lengths.astype(np.int32))
+
+    def _copy(self, data: Bytes, places: Ints) -> None:
+        """Each row in the widest stretches that fit into it; the last overlaps the one before."""
+        widths = _WIDEST_STRETCH.take(self.lengths, mode="clip")
+        for width in (np.flatnonzero(np.bincount(widths)[1:]) + 1).tolist():
+            source, target = _windows(self.data, width), _windows(data, width)
+            rows = np.flatnonzero(widths == width)
+            starts, to, last = self.starts[rows], places[rows], self.lengths[rows] - width
+            target[to + last] = source[starts + last]
+            if last.max() > width:
+                counts = (last + (width - 1)) // width
+                within = width * ranges(np.zeros_like(counts), counts)
+                starts, to = (np.repeat(at, counts) + within for at in (starts, to))
+            target[to] = source[starts]
 
     def end_to_end(self) -> Bytes:
-        if len(self) > _PIECE:
-            starts = range(0, len(self), _PIECE)
-            return np.concatenate([self[start : start + _PIECE].end_to_end() for start in starts])
-        width = int(self.lengths.max(initial=0))
-        if not 0 < width <= PADDING:
-            return self.data[ranges(self.starts, self.lengths)]
-        letters, inside = self._rectangle(width)
-        return letters[inside]
-
-    def _rectangle(self, width: int) -> tuple[Bytes, Bools]:
-        """`width` bytes from the start of each row, and which of them belong to it."""
-        windows = np.ndarray((len(self.data) - width + 1,), f"S{width}", self.data, strides=(1,))
-        inside = np.tri(width + 1, width, -1, bool).take(self.lengths, axis=0)
-        return windows[self.starts].view(np.uint8).reshape(-1, width), inside
+        return self.compact().data[:-PADDING]
 
     def replace(self, rows: Ints, texts: Texts) -> Texts:
         source = np.arange(len(self))
@@ -136,7 +151,11 @@ class Texts:
         return [data[start:end] for start, end in pairwise(offsets)]
 
     def tolist(self) -> list[str]:
-        return [text.decode(errors="replace") for text in self.as_bytes()]
+        data, bounds = self.end_to_end().tobytes(), pairwise(offsets_of(self.lengths).tolist())
+        if data.isascii():
+            text = data.decode()
+            return [text[start:end] for start, end in bounds]
+        return [data[start:end].decode(errors="replace") for start, end in bounds]
 
     def keys(self) -> Keys:
         """A 64-bit hash a row, the same in every run. Texts are equal when their keys are."""
@@ -187,10 +206,7 @@ class Texts:
         example[slots] = np.arange(len(self))
         if np.array_equal(keys[example[slots]], keys):
             return example[example >= 0], (np.cumsum(example >= 0) - 1)[slots]
-        distinct, codes = np.unique(keys, return_inverse=True)
-        example = np.empty(len(distinct), np.int64)
-        example[codes] = np.arange(len(self))
-        return example, codes
+        return numbered(keys)
 
     def numbers(self) -> Floats:
         """Each row as a number, NaN where it is none."""
@@ -207,7 +223,10 @@ class Texts:
             return numbers
         width = int(self.lengths.max())
         if _SHORT_NUMBER < width <= PADDING:  # short ones repeat, and are parsed once each
-            letters, inside = self[rows]._rectangle(width)
+            letters = (
+                _windows(self.data, width)[self.starts[rows]].view(np.uint8).reshape(-1, width)
+            )
+            inside = np.tri(width + 1, width, -1, bool).take(self.lengths[rows], axis=0)
             cells = (letters * inside).view(f"S{width}").ravel()
             try:
                 with np.errstate(over="ignore"):

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from psmconfidence.formats.idparquet.tables import floats, strings
 from psmconfidence.formats.params.holders import SAVED_SCORE_SUFFIX, Numbers, Words
 from psmconfidence.table.arrays import Bools, Floats, Ints, offsets_of
+from psmconfidence.table.sorting import stable_order
 from psmconfidence.table.texts import Texts
 
 META_VALUES = pa.list_(
@@ -62,7 +63,7 @@ class Lists:
         new = [self._records(int(some.sum()), fields) for some, fields in additions]
         source = np.append(kept, len(keep) + np.arange(sum(map(len, new))))
         row = np.concatenate(rows)
-        items = pa.concat_arrays([self.items, *new]).take(source[np.argsort(row, kind="stable")])
+        items = pa.concat_arrays([self.items, *new]).take(source[stable_order(row)])
         offsets = offsets_of(np.bincount(row, minlength=len(self.lengths)))
         bounds = pa.array(offsets, self.array.offsets.type)
         return type(self.array).from_arrays(bounds, items, type=self.array.type)

@@ -17,6 +17,7 @@ from psmconfidence.formats.idxml.protein_scores import SCORE_MARKER, UNNAMED_SCO
 from psmconfidence.formats.idxml.proteins import ranked_groups, takes_q_value
 from psmconfidence.table.arrays import Floats, Ints
 from psmconfidence.table.fields import PROTEIN_ACCEPTED, PROTEIN_Q_VALUE, Q_VALUE
+from psmconfidence.table.sorting import stable_order
 from psmconfidence.table.texts import Texts, combine
 
 
@@ -105,7 +106,7 @@ def only_used(small: SmallTables, used: set[tuple[str, str]]) -> SmallTables:
     groups = with_column(groups, "accessions", members.edited(keep)).filter(stays)
     if "group_index" in groups.schema.names:
         kind = combine(run[stays], texts(groups, "group_type").keys())
-        order = np.argsort(kind, kind="stable")
+        order = stable_order(kind)
         index = np.empty(len(order), np.int64)
         index[order] = np.arange(len(order)) - np.searchsorted(kind[order], kind[order])
         groups = with_column(groups, "group_index", pa.array(index))

@@ -28,6 +28,7 @@ from psmconfidence.table.psms import (
     number_proteins,
     whole_charges,
 )
+from psmconfidence.table.sorting import numbered, stable_order
 from psmconfidence.table.texts import Texts, combine
 
 
@@ -159,8 +160,8 @@ def _by_spectrum(found: Records) -> tuple[Ints, Ints]:
     index = np.where(np.isfinite(index), index, -1.0 - np.arange(len(index)))
     names = (found.texts[name].keys() for name in ("run_identifier", "spectrum_reference"))
     key = reduce(combine, names, index.view(np.uint64))
-    _, first, code = np.unique(key, return_index=True, return_inverse=True)
-    rows = np.argsort(first[code], kind="stable")
+    first, code = numbered(key)
+    rows = stable_order(first[code])
     return rows, (np.cumsum(starts_of_runs(code[rows])) - 1).astype(np.int32)
 
 

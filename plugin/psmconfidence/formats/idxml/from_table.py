@@ -24,6 +24,7 @@ from psmconfidence.table.peptidoforms.model import Peptidoforms
 from psmconfidence.table.peptidoforms.spelling import for_openms
 from psmconfidence.table.psms import DECOY, Psms, Run
 from psmconfidence.table.scores import known_score
+from psmconfidence.table.sorting import numbered, order_by
 
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 <IdXML version="1.5" xsi:noNamespaceSchemaLocation="https://www.openms.de/xml-schema/IdXML_1_5.xsd"\
@@ -42,7 +43,7 @@ def write_idxml(document: TableDocument, annotation: Annotation, file: BinaryIO)
         score[rows] = psms.columns[name][rows] if name in psms.columns else np.nan
         merit[rows] = score[rows] if higher else -score[rows]
     counted = np.zeros(len(psms), bool) if annotation.counted is None else annotation.counted
-    order = np.lexsort((-merit, ~counted, psms.spectrum, psms.run))
+    order = order_by(psms.run, psms.spectrum, ~counted, -merit)
     protein_is_decoy = decoy_proteins(psms, annotation)
     hits = _Hits(psms, score, protein_is_decoy)
 
@@ -133,7 +134,7 @@ class _Hits:
         is_decoy = (psms.label == DECOY) | ((decoys > 0) & (decoys == np.diff(self._bounds)))
         self._label = np.where(is_decoy, 2, decoys > 0)
         # By spelling, so that each hit keeps the digits of its own shifts.
-        _, example, spelling = np.unique(psms.sequence_key, return_index=True, return_inverse=True)
+        example, spelling = numbered(psms.sequence_key)
         spelt, is_whole = for_openms(Peptidoforms.of(psms.sequence[example]))
         self._sequence, self._is_whole = spelt[spelling], is_whole[spelling]
 

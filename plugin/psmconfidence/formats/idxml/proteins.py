@@ -24,6 +24,7 @@ from psmconfidence.formats.xml.outline import Layout
 from psmconfidence.formats.xml.splice import Edit, set_attribute
 from psmconfidence.table.arrays import Floats, Ints, starts_of_runs
 from psmconfidence.table.fields import PROTEIN_ACCEPTED, PROTEIN_Q_VALUE, Q_VALUE
+from psmconfidence.table.sorting import stable_order
 from psmconfidence.table.texts import Texts
 
 
@@ -140,7 +141,7 @@ def _run_params(
 def ranked_groups(group: Ints, score: Floats, higher_is_better: bool) -> tuple[Ints, Ints, Floats]:
     """The proteins in the order of their groups, the bounds of each group, and its best score."""
     rows = np.flatnonzero(group >= 0)
-    rows = rows[np.argsort(group[rows], kind="stable")]
+    rows = rows[stable_order(group[rows])]
     starts = np.flatnonzero(starts_of_runs(group[rows]))
     best = (np.maximum if higher_is_better else np.minimum).reduceat(score[rows], starts)
     return rows, np.append(starts, len(rows)), best

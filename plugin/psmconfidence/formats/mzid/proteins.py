@@ -24,6 +24,7 @@ from psmconfidence.formats.xml.outline import Layout, Node
 from psmconfidence.formats.xml.splice import Edit, add_children, objects, remove
 from psmconfidence.table.arrays import Bools, Floats, Ints, starts_of_runs
 from psmconfidence.table.fields import PROTEIN_ACCEPTED, PROTEIN_Q_VALUE
+from psmconfidence.table.sorting import order_by
 
 _FRAME = ("ProteinDetection", "ProteinDetectionProtocol", "ProteinDetectionList")
 
@@ -162,7 +163,7 @@ class _GroupWriter:
         sequence = document.evidence_sequence[evidence]
         group = proteins.group[self.entry[sequence]]
         rows = np.flatnonzero(counted[hit] & (group >= 0))
-        rows = rows[np.lexsort((evidence[rows], sequence[rows], group[rows]))]
+        rows = rows[order_by(group[rows], sequence[rows], evidence[rows])]
         self.hit, self.evidence = hit[rows], evidence[rows]
         self.sequence, self.group = sequence[rows], group[rows]
         self.opens = [starts_of_runs(level) for level in (self.group, self.sequence, self.evidence)]

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from psmconfidence.formats.xml.elements import Elements, Tags
-from psmconfidence.table.arrays import Bools, Ints, rows_of_each
+from psmconfidence.table.arrays import Bools, Ints
 from psmconfidence.table.fields import ALL_FIELDS, PEP, Q_VALUE, SHARED_FIELDS
+from psmconfidence.table.sorting import rows_of_each
 from psmconfidence.table.texts import Texts
 
 RECORDS = ("spectrum_query",)

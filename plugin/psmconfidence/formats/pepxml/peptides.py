@@ -14,6 +14,7 @@ from psmconfidence.table.peptidoforms.chemistry import AVERAGE_BY_CODE, BY_CODE,
 from psmconfidence.table.peptidoforms.fixed import omitted
 from psmconfidence.table.peptidoforms.model import sum_by_peptide
 from psmconfidence.table.peptidoforms.written import with_labels
+from psmconfidence.table.sorting import numbered
 from psmconfidence.table.texts import Texts, combine
 
 _NO_SHIFT, _PRINTED_ALIKE = 0.005, 0.0005
@@ -37,7 +38,7 @@ def sequences(path: str, found: Records, run: Ints, searches: Sequence[Summary])
     shift, rows = listed.mass.copy(), np.flatnonzero(on_residue)
     cases = run[hit[rows]], plain.data[plain.starts[hit[rows]] + place[rows] - 1], shift[rows]
     keys = combine(cases[2].view(np.uint64), 256 * cases[0] + cases[1])
-    _, example, case = np.unique(keys, return_index=True, return_inverse=True)
+    example, case = numbered(keys)
     examples = zip(*(column[example].tolist() for column in cases), strict=True)
     shift[rows] = np.array([_shift(searches[at], *more) for at, *more in examples])[case]
     fixed = [{(m.site, m.shift) for m in one.modifications if m.is_fixed} for one in searches]

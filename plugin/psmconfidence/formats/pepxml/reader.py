@@ -15,7 +15,7 @@ from psmconfidence.formats.pepxml.searches import Summary, summary_of
 from psmconfidence.formats.source import Source
 from psmconfidence.formats.xml.outline import Node
 from psmconfidence.formats.xml.scan import scan
-from psmconfidence.table.arrays import Floats, Ints, rows_of_each
+from psmconfidence.table.arrays import Floats, Ints
 from psmconfidence.table.fields import OWN_PEP, PEP, PREVIOUS, SHARED_FIELDS
 from psmconfidence.table.peptidoforms.chemistry import PROTON
 from psmconfidence.table.psms import (
@@ -28,6 +28,7 @@ from psmconfidence.table.psms import (
     whole_charges,
 )
 from psmconfidence.table.scores import preferred_score
+from psmconfidence.table.sorting import rows_of_each
 from psmconfidence.table.texts import Texts
 
 _CHARGE_IN_TITLE = re.compile(r"(?<=\d)\.\d\d?$")

@@ -8,8 +8,9 @@ from psmconfidence.formats.document import Request
 from psmconfidence.formats.params.holders import Numbers
 from psmconfidence.formats.pepxml.own_values import DISPLACED, Hits, hits_in
 from psmconfidence.formats.xml.elements import Elements, Tags
-from psmconfidence.table.arrays import Bools, Floats, Ints, rows_of_each
+from psmconfidence.table.arrays import Bools, Floats, Ints
 from psmconfidence.table.peptidoforms.chemistry import HYDROGEN, HYDROXYL
+from psmconfidence.table.sorting import rows_of_each
 from psmconfidence.table.texts import Texts
 
 N_TERM, C_TERM = 0, np.inf  # as positions

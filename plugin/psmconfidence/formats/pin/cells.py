@@ -7,7 +7,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -90,22 +90,21 @@ class Cells(ABC):
 @dataclass(frozen=True)
 class Rows(Cells):
     data: Bytes
-    marks: Ints  # where each cell of the block ends
+    marks: Ints  # where each cell of the block ends; then -1, which stands before the first
     first: Ints  # each row's first entry in `marks`
     last: Ints
     line: Ints
+    has_padding: bool  # anywhere in the block
 
     def __getitem__(self, rows: Bools) -> "Rows":
-        chosen = self.first[rows], self.last[rows], self.line[rows]
-        return Rows(self.path, self.header, self.data, self.marks, *chosen)
+        return replace(self, first=self.first[rows], last=self.last[rows], line=self.line[rows])
 
     def cells(self, place: int, to_end: bool = False) -> Texts:
         """Without quotes and blanks around them. They point into the block."""
-        own = np.minimum(self.first + place, self.last)
-        ends = self.marks[self.last if to_end else own]
-        starts = np.where(own > 0, self.marks[own - 1] + 1, 0)
-        starts = np.where(self.first + place > self.last, ends, starts)
-        for _ in range(_MOST_PADDING):
+        own = np.minimum(self.first + place, self.last + 1)
+        ends = self.marks.take(self.last if to_end else np.minimum(own, self.last))
+        starts = np.minimum(self.marks.take(own - 1) + 1, ends)
+        for _ in range(_MOST_PADDING * self.has_padding):
             left = _is_padding(self.data[starts]) & (starts < ends)
             starts = starts + left
             right = _is_padding(self.data[ends - 1]) & (starts < ends)
@@ -147,7 +146,8 @@ def read_rows(
         marks = np.flatnonzero((data == _TAB) | (data == _NEWLINE))
         last = np.flatnonzero(data[marks] == _NEWLINE)
         first = np.append(0, last[:-1] + 1)
-        rows = Rows(source.path, header, data, marks, first, last, line + np.arange(len(last)))
+        lines, padded = line + np.arange(len(last)), b" " in block or b'"' in block
+        rows = Rows(source.path, header, data, np.append(marks, -1), first, last, lines, padded)
         line += len(last)
         rows = rows[_holds_a_psm(rows, block)]
         _check_widths(rows, list_place, is_whole)

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from psmconfidence.table.arrays import Bools, Floats, Ints, offsets_of, starts_of_runs
+from psmconfidence.table.sorting import order_by
 from psmconfidence.table.texts import Texts
 
 # The end of the run's name, the sign before each number, and what the numbers are.
@@ -160,5 +161,5 @@ def _commonest_beginning(numbers: _Numbers, candidates: Ints) -> Ints:
     _, code, uses = np.unique(
         numbers.before(candidates).keys(), return_inverse=True, return_counts=True
     )
-    ordered = candidates[np.lexsort((-uses[code], numbers.row[candidates]))]
+    ordered = candidates[order_by(numbers.row[candidates], -uses[code])]
     return ordered[starts_of_runs(numbers.row[ordered])]

@@ -7,10 +7,11 @@ import numpy as np
 
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.formats.pin.masses import Masses, explain
-from psmconfidence.table.arrays import Floats, Ints, offsets_of, ranges, starts_of_runs
+from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of, ranges, starts_of_runs
 from psmconfidence.table.peptidoforms.marks import SYMBOLS, is_shift
 from psmconfidence.table.peptidoforms.model import Peptidoforms, merged
 from psmconfidence.table.peptidoforms.written import Written, with_labels
+from psmconfidence.table.sorting import numbered
 from psmconfidence.table.texts import Texts, combine
 
 # Two peptides or a loop, as Kojak, MetaMorpheus, pLink and ProForma write them.
@@ -25,6 +26,7 @@ class Peptides:
     """One entry a row."""
 
     sequence: Texts
+    sequence_key: Keys
     peptidoforms: Peptidoforms  # once each
     peptide: Ints
     before: Floats  # the character codes of the neighbours in the protein
@@ -49,9 +51,7 @@ def read_spellings(path: str, cells: Texts) -> Spellings:
     bare, before, after = without_flanks(cells)
     # A modification of the protein's ends gives one spelling two masses.
     ends = np.column_stack([before, after]) == ord("-")
-    keys, code = np.unique(combine(bare.keys(), ends @ [1, 2]), return_inverse=True)
-    example = np.empty(len(keys), np.int64)
-    example[code] = np.arange(len(code))
+    example, code = numbered(combine(bare.keys(), ends[:, 0] + 2 * ends[:, 1]))
     spellings = bare[example].compact()
     _refuse_cross_links(path, spellings)
     return Spellings(spellings, _written(spellings), example, code, before, after)
@@ -66,7 +66,8 @@ def read_peptides(
     stated = (calculated if are_exact else measured)[example]
     written, masses = explain(found.written, ends, stated, charge[example], are_exact, engine)
     read = _spelt(written, found.texts)
-    return Peptides(read.spelling[code], *merged(read, code), before, after, masses)
+    keys = read.spelling.keys()
+    return Peptides(read.spelling[code], keys[code], *merged(read, code), before, after, masses)
 
 
 def without_flanks(cells: Texts) -> tuple[Texts, Floats, Floats]:

@@ -5,6 +5,7 @@ import numpy as np
 from psmconfidence.formats.tables.protein_lists import split_cells
 from psmconfidence.table.arrays import Ints, offsets_of, ranges
 from psmconfidence.table.psms import number_proteins
+from psmconfidence.table.sorting import stable_order
 from psmconfidence.table.texts import Texts
 
 # Without these and blanks, a list is only accessions with tabs or semicolons between them.
@@ -18,7 +19,7 @@ def read_proteins(cells: Texts) -> tuple[list[str], Ints, Ints]:
     owner, names = _split(lists)
     spelt, name = names.distinct()
     accessions, protein = number_proteins(spelt)
-    protein = protein[name][np.argsort(owner, kind="stable")]
+    protein = protein[name][stable_order(owner)]
     counts = np.bincount(owner, minlength=len(lists))
     hit = np.repeat(np.arange(len(cells)), counts[code])
     links = protein[ranges(offsets_of(counts)[code], counts[code])]

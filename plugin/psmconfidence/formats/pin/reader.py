@@ -39,6 +39,7 @@ from psmconfidence.table.psms import (
     whole_charges,
 )
 from psmconfidence.table.scores import preferred_score
+from psmconfidence.table.sorting import numbered, order_by
 from psmconfidence.table.texts import Texts, combine
 from psmconfidence.threads import as_they_come, beside
 
@@ -108,7 +109,7 @@ def psms_of(
     link_hit, link_protein = distinct_links(
         np.argsort(rows)[link_row], link_protein, len(accessions)
     )
-    sequence = peptides.sequence[rows]
+    sequence, keys = peptides.sequence[rows], peptides.sequence_key[rows]
     psms = Psms(
         runs=[
             Run(
@@ -127,7 +128,7 @@ def psms_of(
         spectrum_reference=spectra.references(first),
         spectrum=spectrum,
         sequence=sequence,
-        parsed=[Parsed(sequence, peptides.peptidoforms, peptides.peptide[rows])],
+        parsed=[Parsed(sequence, keys, peptides.peptidoforms, peptides.peptide[rows])],
         charge=charge[rows],
         label=table.label[rows],
         columns=columns,
@@ -220,8 +221,8 @@ def labels_of(rows: Cells, place: int) -> Ints:
 
 def _by_spectrum(key: Keys, run: Ints) -> tuple[Ints, Ints]:
     """An order of the rows that brings those of a spectrum together, and each one's spectrum."""
-    _, first, code = np.unique(combine(key, run), return_index=True, return_inverse=True)
-    rows = np.lexsort((first[code], run))
+    first, code = numbered(combine(key, run))
+    rows = order_by(run, first[code])
     return rows, (np.cumsum(starts_of_runs(code[rows])) - 1).astype(np.int32)
 
 

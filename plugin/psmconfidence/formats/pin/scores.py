@@ -6,6 +6,7 @@ import numpy as np
 
 from psmconfidence.table.arrays import Bools, Floats, Ints, starts_of_runs
 from psmconfidence.table.scores import known_score, plain_name
+from psmconfidence.table.sorting import numbered, order_by
 
 _LN_10 = float(np.log(10))
 # Engines write these as logarithms. Each gets its usual name back: value = exp(factor * column).
@@ -57,8 +58,8 @@ def by_measurement(
 def _merit(score: Floats, spectrum: Ints, is_decoy: Bools) -> tuple[float, ...]:
     """Empty for a column that cannot serve. Decoys win ties, so that a flag gains nothing."""
     score = np.where(np.isfinite(score), score, -np.inf)
-    order = np.lexsort((~is_decoy, -score))
-    order = order[np.sort(np.unique(spectrum[order], return_index=True)[1])]
+    order = order_by(-score, ~is_decoy)
+    order = order[np.sort(numbered(spectrum[order])[0])]
     if starts_of_runs(score[order]).sum() < 3 or _tells_label(score, is_decoy):
         return ()
     decoys = np.cumsum(is_decoy[order])

@@ -12,6 +12,7 @@ import numpy as np
 
 from psmconfidence.formats.pin.ids import Ids
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, distinct, starts_of_runs
+from psmconfidence.table.sorting import numbered, stable_order
 from psmconfidence.table.texts import Texts, combine
 
 _HALF = re.compile(r"(?i)(?:^|[._-])(?:target|decoy)s?(?=$|[._/\\-])")
@@ -36,10 +37,10 @@ class Names:
 
     def references(self, rows: Ints) -> Texts:
         scan = self.scan[rows]
-        numbered = np.flatnonzero(~np.isnan(scan))
-        scans, code = np.unique(scan[numbered], return_inverse=True)
-        spelt = Texts.of(f"scan={number:.0f}" for number in scans.tolist())
-        return self.text[rows].replace(numbered, spelt[code]).compact()
+        known = np.flatnonzero(~np.isnan(scan))
+        first, code = numbered(scan[known].view(np.int64))
+        spelt = Texts.of(f"scan={number:.0f}" for number in scan[known[first]].tolist())
+        return self.text[rows].replace(known, spelt[code]).compact()
 
 
 def stated_scans(scan_number: Floats) -> Floats:
@@ -67,7 +68,7 @@ def name_spectra(texts: Texts, ids: Ids, numbers: dict[str, Floats]) -> Names:
     counter = None
     if is_opaque and is_counted and not _repeat(key):
         # A counter keeps the engine's order, also if the rows were sorted since.
-        order, leader = np.argsort(stated, kind="stable"), np.empty(len(key), np.int64)
+        order, leader = stable_order(stated), np.empty(len(key), np.int64)
         leader[order] = order[_leaders({name: column[order] for name, column in numbers.items()})]
         counter = np.argsort(order)
         scan, texts, key = scan[leader], texts[leader], key[leader]

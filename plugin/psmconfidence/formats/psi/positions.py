@@ -7,6 +7,7 @@ import numpy as np
 from psmconfidence.table.arrays import Floats, Ints, ranges, starts_of_runs
 from psmconfidence.table.places import AFTER, BEFORE, END, START
 from psmconfidence.table.psms import Psms
+from psmconfidence.table.sorting import order_by
 from psmconfidence.table.texts import Texts, combine
 
 _TERMINUS = ord("-")
@@ -26,7 +27,7 @@ def positions(psms: Psms, hit: Ints, protein: Ints) -> Positions:
     key = combine(psms.sequence_key[hit], Texts.of(psms.accessions).keys()[protein])
     known, stated = psms.places.key, psms.places.values
     place = combine(known, np.nan_to_num(stated[:, START]).clip(0, 1e12).astype(np.int64))
-    order = np.lexsort((stated[:, START], known))
+    order = order_by(known, stated[:, START])
     order = order[starts_of_runs(place[order])]
     first, last = (np.searchsorted(known[order], key, side) for side in ("left", "right"))
     counts = np.maximum(last - first, 1)

@@ -8,8 +8,9 @@ import numpy as np
 
 from psmconfidence.formats.psi.vocabulary import Term
 from psmconfidence.formats.spectra import located
-from psmconfidence.table.arrays import Ints, rows_of_each
+from psmconfidence.table.arrays import Ints
 from psmconfidence.table.psms import Psms, Run
+from psmconfidence.table.sorting import rows_of_each
 from psmconfidence.table.texts import Texts
 
 _INDEX = ("MS:1000774", "multiple peak list nativeID format")

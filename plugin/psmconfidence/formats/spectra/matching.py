@@ -19,6 +19,7 @@ from psmconfidence.formats.spectra.references import (
 from psmconfidence.formats.spectra.scans import Scans
 from psmconfidence.table.arrays import Bools, Floats, Ints
 from psmconfidence.table.psms import Psms, Run
+from psmconfidence.table.sorting import stable_order
 from psmconfidence.table.texts import Texts, find
 
 _SAME_TIME, _VERY_SAME_TIME = 1.0, 0.1  # seconds
@@ -168,7 +169,7 @@ def _by_time(time: Floats, mz: Floats, scans: Scans) -> Ints:
 
 
 def _nearest(wanted: Floats, known: Floats, within: float) -> Ints:
-    order = np.argsort(known, kind="stable")
+    order = stable_order(known)
     place = np.searchsorted(known[order], wanted)
     lower, upper = (order[at.clip(0, len(order) - 1)] for at in (place - 1, place))
     nearest = np.where(np.abs(known[upper] - wanted) < np.abs(known[lower] - wanted), upper, lower)

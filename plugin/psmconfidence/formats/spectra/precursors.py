@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from psmconfidence.table.arrays import Bools, Floats, Ints, ranges
+from psmconfidence.table.sorting import order_by, stable_order
 
 ISOTOPES_APART = 3.5  # in m/z; an engine may have moved a precursor to another isotope
 
@@ -31,7 +32,7 @@ class Precursors:
         names = [entry.name for entry in fields(Precursors)]
         whole = Precursors(*(np.concatenate([getattr(p, name) for p in parts]) for name in names))
         rows = np.flatnonzero((whole.mz > 0) & (whole.mz < 1e12))
-        return whole[rows[np.argsort(whole.spectrum[rows], kind="stable")]]
+        return whole[rows[stable_order(whole.spectrum[rows])]]
 
     def __getitem__(self, rows: Ints | Bools) -> "Precursors":
         return Precursors(*(getattr(self, entry.name)[rows] for entry in fields(self)))
@@ -57,7 +58,7 @@ class Precursors:
         apart = np.abs(mz[query] - ions.mz[entry])
         is_clear = np.isfinite(apart) | (np.bincount(query)[query] == 1)
         order = np.flatnonzero(is_clear)
-        order = order[np.lexsort((apart[order], query[order]))]
+        order = order[order_by(query[order], apart[order])]
         rows, first = np.unique(query[order], return_index=True)
         found, nearest = np.full((2, len(spectra)), np.nan), entry[order[first]]
         found[:, rows] = ions.mz[nearest], ions.charge[nearest]

@@ -12,6 +12,7 @@ from psmconfidence.formats.spectra.mgf import is_mgf, read_mgf
 from psmconfidence.formats.spectra.mzml import read_mzml
 from psmconfidence.formats.spectra.precursors import Precursors
 from psmconfidence.table.arrays import Floats, Ints, offsets_of
+from psmconfidence.table.sorting import stable_order
 
 MOST_PEAKS = 200  # of a spectrum, for rescoring
 _LARGEST = 1e30  # fits 32 bits
@@ -73,7 +74,7 @@ def read_scans(
         raise UnsuitableDataError(f"{path}: holds no fragment spectra")
     measured_in = fragments
     if len(surveys):
-        surveys = surveys[np.argsort(time[surveys], kind="stable")]
+        surveys = surveys[stable_order(time[surveys])]
         before = np.searchsorted(time[surveys], time[fragments], "right") - 1
         measured_in = surveys[before.clip(min=0)]
     return Scans(

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.source import Progress
 from psmconfidence.formats.tables.dialect import Dialect
-from psmconfidence.formats.tables.kinds import Coded, Column, Columns
-from psmconfidence.table.arrays import Floats, Ints, ranges
-from psmconfidence.table.fields import Values
+from psmconfidence.formats.tables.kinds import Coded, Column, Columns, as_array
+from psmconfidence.table.arrays import Floats, Ints, offsets_of, ranges
+from psmconfidence.table.fields import Field
 from psmconfidence.table.psms import UNLABELLED, Psms
 from psmconfidence.table.texts import Bytes, Texts
 from psmconfidence.threads import as_they_come
@@ -47,7 +47,14 @@ def write_table(
 class HitColumns:
     """What every tool's table of hits starts with. `score` is before any transform."""
 
-    def __init__(self, psms: Psms, rank: Ints, label: Ints, score: Floats, values: Values) -> None:
+    def __init__(
+        self,
+        psms: Psms,
+        rank: Ints,
+        label: Ints,
+        score: Floats,
+        values: Mapping[Field, NDArray[Any] | Coded],
+    ) -> None:
         self._psms, self._rank, self._label = psms, rank, label
         self._score, self._values = score, values
         self._proteins = ProteinLists(psms)
@@ -69,7 +76,8 @@ class HitColumns:
             "score": self._score[rows],
         }
         for entry, column in self._values.items():
-            columns[entry.column] = _flags(column[rows]) if entry.kind == "flag" else column[rows]
+            cells = column[rows]
+            columns[entry.column] = _flags(as_array(cells)) if entry.kind == "flag" else cells
         return columns
 
 
@@ -83,7 +91,9 @@ class ProteinLists:
     """The accessions of some hits, joined by semicolons."""
 
     def __init__(self, psms: Psms) -> None:
-        self._psms, self._names = psms, Texts.of(";" + name for name in psms.accessions)
+        lengths = Texts.of(psms.accessions).lengths + 1
+        data = Texts.of([";".join(["", *psms.accessions])]).data
+        self._psms, self._names = psms, Texts(data, offsets_of(lengths)[:-1], lengths)
 
     def __call__(self, rows: Ints) -> Texts:
         hits = self._psms.link_hit

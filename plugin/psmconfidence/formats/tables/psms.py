@@ -22,6 +22,7 @@ from psmconfidence.table.psms import (
     number_proteins,
 )
 from psmconfidence.table.scores import plain_name
+from psmconfidence.table.sorting import numbered
 from psmconfidence.table.texts import Texts, combine
 
 _FLANKED = re.compile(r"(?:[A-Z*_-]|\[[A-Z-]+\])\.(.+)\.(?:[A-Z*_-]|\[[A-Z-]+\])")
@@ -72,7 +73,7 @@ def read_psm_table(
         psm = _same_psm([sequence, *(Texts.of(table.cells[n]) for n in alike)], lists, rows)
     label = merge_labels(psm, label[rows], psm.max(initial=-1) + 1)
     accessions, link_hit, link_protein = _links([lists[row] for row in rows], psm)
-    rows = rows[np.unique(psm, return_index=True)[1]]
+    rows = rows[numbered(psm)[0]]
     spectra = table.cells[found["spectrum"]] if "spectrum" in found else [""] * count
     psms = Psms(
         runs=[Run(path, "1")],
@@ -127,8 +128,8 @@ def _same_psm(columns: list[Texts], lists: list[list[str]], rows: Ints) -> Ints:
     proteins = Texts.of(";".join(lists[row]) for row in rows).keys()
     # Rows that repeat a protein too are not of that kind.
     repeats = np.isin(key, key[repeated(combine(key, proteins))])
-    _, first, same = np.unique(key, return_index=True, return_inverse=True)
-    return np.unique(np.where(repeats, np.arange(len(key)), first[same]), return_inverse=True)[1]
+    first, same = numbered(key)
+    return numbered(np.where(repeats, np.arange(len(key)), first[same]))[1]
 
 
 def _labels(table: Table, name: str) -> Ints:

@@ -11,6 +11,7 @@ from psmconfidence.lists.tables import Table
 from psmconfidence.table.arrays import Ints, distinct, ranges, repeated
 from psmconfidence.table.psms import Psms
 from psmconfidence.table.run_names import run_names
+from psmconfidence.table.sorting import order_by
 from psmconfidence.table.texts import Texts
 
 
@@ -29,7 +30,7 @@ def table(case: Case) -> Table:
     finite = score[np.isfinite(score)]
     lowest, highest = (finite.min() - 1, finite.max() + 1) if len(finite) else (0.0, 0.0)
     score = np.nan_to_num(score, nan=lowest, neginf=lowest, posinf=highest)
-    order = np.lexsort((psms.peptide_key[best.row], keys, -score))
+    order = order_by(-score, keys, psms.peptide_key[best.row])
     peptides, proteins = _peptides(psms), _ProteinCells(psms)
 
     def columns(batch: Ints) -> Columns:

@@ -15,6 +15,7 @@ from psmconfidence.methods.time_model import fit_times
 from psmconfidence.search.hits import Search
 from psmconfidence.table.arrays import Floats, Ints, starts_of_runs
 from psmconfidence.table.scores import plain_name
+from psmconfidence.table.sorting import numbered, stable_order
 
 _FOLDS, _BATCH = 5, 3000
 _NEIGHBOURS = 16  # on either side
@@ -32,7 +33,7 @@ def time_ranks(search: Search, best: Ints) -> Floats:
     timed = np.isfinite(time) & ~peptides.is_opaque[peptide]
     sure = best[::-1][: int(FIRST_CONFIDENT_SHARE * len(best))]
     sure = sure[timed[sure]]
-    sure = sure[np.sort(np.unique(peptide[sure], return_index=True)[1])[:_BATCH]]
+    sure = sure[np.sort(numbered(peptide[sure])[0])[:_BATCH]]
     fold = peptides.composition_keys() % np.uint64(_FOLDS)
     if len(sure) - np.bincount(fold[peptide[sure]].astype(int)).max(initial=0) < FEWEST_ACCEPTED:
         return ranks
@@ -45,7 +46,7 @@ def time_ranks(search: Search, best: Ints) -> Floats:
     batches = np.array_split(wanted, len(wanted) // _BATCH + 1)
     predicted = np.concatenate([model.predict(peptides[batch], fold[batch]) for batch in batches])
 
-    order = np.argsort(peptides.masses()[wanted], kind="stable")
+    order = stable_order(peptides.masses()[wanted])
     place, own = np.argsort(order)[which], np.abs(time[rows] - predicted[which])
     better = np.zeros(len(rows))
     for step in range(-_NEIGHBOURS, _NEIGHBOURS + 1):
@@ -62,7 +63,7 @@ def _evened_times(search: Search, best: Ints) -> Floats:
         time = time if are_times(time) else psms.columns[name][search.rows]
     run, counted = psms.run[search.rows], np.isin(np.arange(len(time)), best)
     timed = np.flatnonzero(np.isfinite(time))
-    timed = timed[np.argsort(run[timed], kind="stable")]
+    timed = timed[stable_order(run[timed])]
     for rows in np.split(timed, np.flatnonzero(starts_of_runs(run[timed]))):
         if are_times(known := np.sort(time[rows[counted[rows]]])):
             evened[rows] = np.searchsorted(known, time[rows]) / len(known)

@@ -14,6 +14,7 @@ from psmconfidence.methods.curve.risk import CHECKED_RATES
 from psmconfidence.methods.curve.shape.bins import FEWEST_DISTINCT_SCORES
 from psmconfidence.methods.curve.shape.fit import ShapeFit
 from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.sorting import numbered, stable_order
 
 MODELS = ("auto", "gaussian")
 FEWEST_PSMS = 30
@@ -40,7 +41,7 @@ def fit_curve(data: CurveData, model: str = "auto") -> CurveFit:
 def in_score_order(data: CurveData) -> CurveData:
     if np.array_equal(data.scores, np.maximum.accumulate(bounded(data.scores))):
         return data
-    order = np.argsort(data.scores, kind="stable")
+    order = stable_order(data.scores)
     return replace(
         data,
         scores=bounded(data.scores[order]),
@@ -80,7 +81,7 @@ def _fit_auto(data: CurveData, drawn: Ints | None) -> CurveFit:
     if (peptide := data.peptide) is None:
         return ShapeFit(data, drawn)
     if peptide.max() >= len(peptide):  # arrays by peptide would be mostly empty
-        peptide = np.unique(peptide, return_inverse=True)[1]
+        peptide = numbered(peptide)[1]
     traits, by_proteins, scattered = data.traits or Traits.of_peptides(peptide), None, False
     if data.protein is not None and np.mean(data.protein >= 0) > 0.5:
         support = Support(peptide, data.protein, traits, data.scores)
@@ -101,7 +102,7 @@ def _fit_auto(data: CurveData, drawn: Ints | None) -> CurveFit:
 
 def _is_scattered(peptide: Ints, protein: Ints) -> bool:
     """Most of the best peptides have a protein to themselves, so the database is not tiny."""
-    best = np.sort(np.unique(peptide[::-1], return_index=True)[1])[:100]
+    best = np.sort(numbered(peptide[::-1])[0])[:100]
     return len(np.unique(protein[::-1][best])) > len(best) / 2
 
 

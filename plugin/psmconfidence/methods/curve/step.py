@@ -18,7 +18,8 @@ from psmconfidence.methods.curve.interface import (
 )
 from psmconfidence.methods.curve.traits import first_proteins, traits_of
 from psmconfidence.search.hits import Search
-from psmconfidence.table.arrays import Floats, Ints, order_by
+from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.sorting import numbered, order_by
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def fit_hits(
     data = CurveData(
         scores=bounded(search.score[best]),
         kind=score_kind(search),
-        peptide=np.unique(traits.sequence[best], return_inverse=True)[1],
+        peptide=numbered(traits.sequence[best])[1],
         protein=first_proteins(search)[best],
         traits=traits[best],
         is_learnt=search.score_type.is_learnt,

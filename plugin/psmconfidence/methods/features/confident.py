@@ -12,6 +12,7 @@ from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.methods.curve.step import fit_search
 from psmconfidence.search.hits import Search
 from psmconfidence.table.arrays import Bools, Ints, Keys
+from psmconfidence.table.sorting import numbered, order_by
 from psmconfidence.table.texts import combine
 
 _RATE = 0.02  # the models shrug off this many false matches
@@ -38,7 +39,7 @@ def confident_hits(search: Search) -> Ints:
 
 def best_first(search: Search, rows: Ints) -> Ints:
     """In an order that depends neither on the file's nor on the labels."""
-    return rows[np.lexsort((search.tie_break[rows], _content(search, rows), -search.score[rows]))]
+    return rows[order_by(-search.score[rows], _content(search, rows), search.tie_break[rows])]
 
 
 def _content(search: Search, rows: Ints | slice) -> Keys:
@@ -54,4 +55,4 @@ def sample_of(key: Keys, chosen: Bools, most: int) -> Ints:
 
 def first_of_each(rows: Ints, key: Keys) -> Ints:
     """`key` has one entry for each of the rows, whose order stays."""
-    return rows[np.sort(np.unique(key, return_index=True)[1])]
+    return rows[np.sort(numbered(key)[0])]

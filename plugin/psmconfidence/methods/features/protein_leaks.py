@@ -9,6 +9,7 @@ import numpy as np
 
 from psmconfidence.search.hits import Search
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys
+from psmconfidence.table.sorting import numbered
 from psmconfidence.table.texts import combine
 
 _FEWEST = 8
@@ -25,7 +26,7 @@ def protein_support(search: Search, sure: Ints, family: Keys) -> Ints:
     hit, protein = place[psms.link_hit], psms.link_protein
     hit, protein = hit[hit >= 0], protein[hit >= 0]
     links = np.flatnonzero(np.isin(hit, sure))
-    links = links[np.unique(combine(family[hit[links]], protein[links]), return_index=True)[1]]
+    links = links[numbered(combine(family[hit[links]], protein[links]))[0]]
     peptides = np.bincount(protein[links], minlength=len(psms.accessions))
     support = np.zeros(len(search.rows), np.int64)
     np.maximum.at(support, hit, peptides[protein])

@@ -4,6 +4,7 @@ import numpy as np
 
 from psmconfidence.search.hits import Search
 from psmconfidence.table.arrays import Bools, Ints, starts_of_runs
+from psmconfidence.table.sorting import stable_order
 
 
 def acquisitions(search: Search) -> Ints:
@@ -27,5 +28,5 @@ def acquisitions(search: Search) -> Ints:
 
 def rows_by_run(run: Ints, chosen: Bools) -> list[Ints]:
     rows = np.flatnonzero(chosen)
-    rows = rows[np.argsort(run[rows], kind="stable")]
+    rows = rows[stable_order(run[rows])]
     return np.split(rows, np.flatnonzero(starts_of_runs(run[rows])))[1:]

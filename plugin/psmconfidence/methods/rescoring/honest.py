@@ -12,7 +12,8 @@ from psmconfidence.methods.features.sources.interface import GAP, SCORE, Columns
 from psmconfidence.methods.rescoring.interface import CannotLearnError, Features
 from psmconfidence.methods.rescoring.label_fit import fit_linear
 from psmconfidence.search.hits import Search
-from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, order_by, starts_of_runs
+from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, starts_of_runs
+from psmconfidence.table.sorting import order_by
 
 _SURE_RATE = 0.01
 _FALSE_BELOW = 0.8  # a quantile of the decoys
@@ -29,7 +30,7 @@ def best_of_each_peptide(search: Search, family: Keys, score: Floats) -> Ints:
     peptide = search.psms.peptide[search.rows[rows]]
     rows = rows[score[rows] == best_of_each(peptide, score[rows])[peptide]]
     rows = rows[sample_of(family[rows], np.ones(len(rows), bool), _MOST_PEPTIDES)]
-    rows = rows[np.lexsort((search.tie_break[rows], -score[rows], family[rows]))]
+    rows = rows[order_by(family[rows], -score[rows], search.tie_break[rows])]
     rows = rows[starts_of_runs(family[rows])]
     return rows[order_by(score[rows], search.tie_break[rows])]
 

@@ -11,6 +11,7 @@ from psmconfidence.table.peptidoforms.chemistry import BY_CODE, WATER
 from psmconfidence.table.peptidoforms.marks import meaning
 from psmconfidence.table.peptidoforms.modification import Modification, belongs_on, modification
 from psmconfidence.table.peptidoforms.written import Written, site_codes, site_of
+from psmconfidence.table.sorting import numbered, stable_order
 from psmconfidence.table.texts import Texts, combine, mix
 
 # A modification on more of its sites than this was searched as a fixed one.
@@ -102,6 +103,11 @@ class Peptidoforms:
         np.add.at(keys, found.peptide, combine(identities[found.kind], found.place))
         return keys
 
+    @cached_property
+    def family(self) -> Ints:
+        """A number from 0 for each of the `family_keys`."""
+        return numbered(self._family_keys)[1]
+
     def family_keys(self) -> Keys:
         """Equal for peptides that differ only in modifications, or in I against L."""
         return self._family_keys
@@ -168,9 +174,7 @@ def distinct_peptidoforms(
     spellings: Texts, keys: Keys, stated: Collection[int] = ()
 ) -> tuple[Peptidoforms, Ints]:
     """In the order of their keys, and which of them each spelling is. `keys` are the spellings'."""
-    distinct, spelling = np.unique(keys, return_inverse=True)
-    example = np.empty(len(distinct), np.int64)
-    example[spelling] = np.arange(len(keys))
+    example, spelling = numbered(keys)
     return merged(Peptidoforms.of(spellings[example], stated), spelling)
 
 
@@ -179,8 +183,8 @@ def merged(read: Peptidoforms, spelling: Ints) -> tuple[Peptidoforms, Ints]:
     if (read.keys[1:] > read.keys[:-1]).all():
         return read, spelling
     # Of several spellings, one that has its Unimod entries stands for the peptide.
-    order = np.argsort(read.has([not k.entry for k in read.modifications.kinds]), kind="stable")
-    _, first, code = np.unique(read.keys[order], return_index=True, return_inverse=True)
+    order = stable_order(read.has([not k.entry for k in read.modifications.kinds]))
+    first, code = numbered(read.keys[order])
     peptide = np.empty(len(order), np.int64)
     peptide[order] = code
     return read[order[first]], peptide[spelling]
@@ -201,7 +205,7 @@ def _settled(written: Written) -> Written:
     other = np.where(own <= 1, 1 - own, 2 * length[rows] + 1 - own)
     sites = [site_codes(written.plain, peptide, places) for places in (own, other)]
     cases = combine(combine(written.mark[rows].astype(np.uint64), sites[0]), sites[1])
-    _, example, case = np.unique(cases, return_index=True, return_inverse=True)
+    example, case = numbered(cases)
     moves = [
         belongs_on(written.marks[written.mark[rows[at]]], *(site_of(s[at]) for s in sites))
         for at in example.tolist()

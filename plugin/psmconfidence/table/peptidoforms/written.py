@@ -12,6 +12,7 @@ from psmconfidence.table.arrays import Bools, Ints, offsets_of, ranges, starts_o
 from psmconfidence.table.peptidoforms.chemistry import C_TERM, N_TERM
 from psmconfidence.table.peptidoforms.marks import marks_in
 from psmconfidence.table.peptidoforms.unimod import Site
+from psmconfidence.table.sorting import numbered, order_by, stable_order
 from psmconfidence.table.texts import Texts, combine, mix
 
 _BATCH = 50_000  # keeps the scratch arrays, which have an entry a byte, small
@@ -40,9 +41,7 @@ class Written:
         plain, gaps = map(Texts.concatenate, parts[:2])
         peptide, place = map(np.concatenate, parts[2:])
         site = site_codes(plain, peptide, place)
-        _, example, gap = np.unique(
-            combine(gaps.keys(), site), return_index=True, return_inverse=True
-        )
+        example, gap = numbered(combine(gaps.keys(), site))
         read = [
             marks_in(text, site_of(code), shifts_lack_signs)
             for text, code in zip(gaps[example].tolist(), site[example].tolist(), strict=True)
@@ -82,13 +81,13 @@ class Written:
     def by_site(self) -> tuple[Ints, Ints, Ints, list[tuple[Site, list[str]]]]:
         """Each marked site's peptide, place and kind, in order; then each kind's site and marks."""
         slot = self.plain.starts[self.peptide] + 2 * self.peptide + self.place
-        order = np.argsort(slot, kind="stable")
+        order = stable_order(slot)
         starts = np.flatnonzero(starts_of_runs(slot[order]))
         bounds, mark = np.append(starts, len(order)), self.mark[order]
         peptide, place = self.peptide[order[starts]], self.place[order[starts]]
         site = site_codes(self.plain, peptide, place)
         stacks = np.add.reduceat(mix(Texts.of(self.marks).keys())[mark], starts)
-        _, example, kind = np.unique(combine(stacks, site), return_index=True, return_inverse=True)
+        example, kind = numbered(combine(stacks, site))
         kinds = [
             (site_of(site[at]), sorted(self.marks[m] for m in mark[bounds[at] : bounds[at + 1]]))
             for at in example.tolist()
@@ -146,17 +145,20 @@ def with_labels(plain: Texts, peptide: Ints, place: Ints, labels: Texts, mark: s
     """`plain` is compact. The `mark` sets termini apart: [mod]-PEP-[mod], or .[mod]PEP.[mod]."""
     slot = plain.starts[peptide] + 2 * peptide + place
     if not (np.diff(slot) > 0).all():
-        order = np.lexsort((labels.keys(), slot))
+        order = order_by(slot, labels.keys())
         peptide, place, labels = peptide[order], place[order], labels[order]
     cut, leads = np.minimum(place, plain.lengths[peptide]), mark == "."
     before, after = (place > cut) | ((place == 0) & leads), (place == 0) & (not leads)
     sizes, size = labels.lengths + before + after, plain.lengths.sum()
     # The bytes come in turns: residues, a mark, a label, a mark, and residues again.
-    between = np.diff(plain.starts[peptide] + cut, prepend=0, append=size)
-    turns = np.append(np.column_stack([between[:-1], before, labels.lengths, after]), between[-1])
-    source = np.repeat(np.tile(np.array([0, 1, 2, 1], np.int8), len(between))[: len(turns)], turns)
-    data = np.full(len(source), ord(mark), np.uint8)
-    data[source == 0] = plain.data[:size]
-    data[source == 2] = labels.compact().data[: labels.lengths.sum()]
+    bounds = np.concatenate([[0], plain.starts[peptide] + cut, [size]])
+    source = Texts.concatenate([plain, labels, Texts.of([mark])])
+    starts = np.full((len(cut) + 1, 4), source.starts[-1])
+    turns = np.zeros((len(cut) + 1, 4), np.int32)
+    starts[:, 0], starts[:-1, 2] = bounds[:-1], source.starts[len(plain) : -1]
+    turns[:, 0] = np.diff(bounds)
+    turns[:-1, 1], turns[:-1, 2], turns[:-1, 3] = before, labels.lengths, after
+    filled = np.flatnonzero(turns)
+    data = Texts(source.data, starts.take(filled), turns.take(filled)).compact().data
     lengths = plain.lengths + np.bincount(peptide, sizes, len(plain)).astype(np.int32)
-    return Texts.packed(data, lengths)
+    return Texts(data, offsets_of(lengths)[:-1], lengths)

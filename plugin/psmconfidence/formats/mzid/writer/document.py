@@ -17,9 +17,10 @@ from psmconfidence.formats.psi.spectra import (
     name_spectra,
     spectra_warnings,
 )
-from psmconfidence.table.arrays import Ints, distinct, rows_of_each
+from psmconfidence.table.arrays import Ints, distinct
 from psmconfidence.table.fields import Q_VALUE
 from psmconfidence.table.psms import DECOY, TARGET, UNLABELLED, Psms
+from psmconfidence.table.sorting import rows_of_each
 
 # It has no date, so that equal inputs give equal bytes.
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>

@@ -12,9 +12,10 @@ from psmconfidence.formats.mzid.writer.sequences import Sequences
 from psmconfidence.formats.mzid.writer.text import escaped, joined, numbers, where, whole
 from psmconfidence.formats.mzid.writer.values import Value, hit_values, main_score, spectrum_values
 from psmconfidence.formats.psi.spectra import NamedSpectra
-from psmconfidence.table.arrays import Bools, Floats, Ints, repeated, rows_of_each, starts_of_runs
+from psmconfidence.table.arrays import Bools, Floats, Ints, repeated, starts_of_runs
 from psmconfidence.table.peptidoforms.chemistry import PROTON
 from psmconfidence.table.psms import Psms
+from psmconfidence.table.sorting import numbered, order_by, rows_of_each
 from psmconfidence.table.texts import combine
 
 _TIME, _SECOND = ("MS:1000016", "scan start time"), ("UO:0000010", "second")
@@ -36,9 +37,9 @@ class Results:
         # A spectrum may have one result only, so its entries for several precursors are joined.
         name = reduce(combine, (psms.run, spectra.file), spectra.id.keys())
         key = combine(name, np.nan_to_num(self._time).view(np.uint64))
-        _, first, result = np.unique(key, return_index=True, return_inverse=True)
+        first, result = numbered(key)
         self.shared_ids = int(repeated(name[first]).sum())
-        self.order = np.lexsort((-_merit(psms), ~counted, first[result], psms.run))
+        self.order = order_by(psms.run, first[result], ~counted, -_merit(psms))
         self._opens = starts_of_runs(result[self.order])
         self._closes = np.roll(self._opens, -1)
         self._result = np.cumsum(self._opens) - 1

@@ -18,6 +18,7 @@ from psmconfidence.table.peptidoforms.model import Peptidoforms
 from psmconfidence.table.peptidoforms.modification import Modification
 from psmconfidence.table.places import AFTER, BEFORE, END, START
 from psmconfidence.table.psms import DECOY, TARGET, UNLABELLED, Psms
+from psmconfidence.table.sorting import numbered
 from psmconfidence.table.texts import Texts, combine
 
 _DESCRIPTION = ("MS:1001088", "protein description")
@@ -40,7 +41,7 @@ class Sequences:
         start = np.nan_to_num(found.values[:, START]).astype(np.int64)
         parts = (psms.peptide[hit], label, start)
         key = reduce(combine, parts, sequence.astype(np.uint64))
-        _, first, evidence = np.unique(key, return_index=True, return_inverse=True)
+        first, evidence = numbered(key)
         self._sequence, self._peptide = sequence[first], psms.peptide[hit[first]]
         self._label, self._place = label[first], found.values[first]
         self._evidence, self._counts = evidence, np.bincount(hit, minlength=len(psms))

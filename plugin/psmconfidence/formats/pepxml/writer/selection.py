@@ -11,6 +11,7 @@ from psmconfidence.formats.xml.escaping import escape
 from psmconfidence.formats.xml.splice import Edit
 from psmconfidence.formats.xml.survey import Found, Wanted, any_of, survey
 from psmconfidence.table.arrays import Bools, Ints
+from psmconfidence.table.sorting import numbered
 
 _HIT = ("spectrum_query", "search_result", "search_hit")
 # What a hit says of its first protein, and the value where another's does not say it.
@@ -63,7 +64,7 @@ def _without_rejected_proteins(hits: Found, others: Found, selection: Selection)
     cleared = selection.stays & (~first_is_bad | any_of(hit, ~is_bad, len(hits)))
     goes = is_bad & cleared[hit]
     candidates = np.flatnonzero(~is_bad & (cleared & first_is_bad)[hit])
-    heirs = candidates[np.unique(hit[candidates], return_index=True)[1]]
+    heirs = candidates[numbered(hit[candidates])[0]]
     goes[heirs] = True
     shortened = np.flatnonzero(any_of(hit, goes, len(hits)))
     left = 1 + np.bincount(hit[~goes], minlength=len(hits))[shortened]

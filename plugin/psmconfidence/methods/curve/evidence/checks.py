@@ -8,6 +8,7 @@ from psmconfidence.methods.curve.evidence.clues import Clue, standard_errors_apa
 from psmconfidence.methods.curve.evidence.model import Model
 from psmconfidence.methods.curve.tails import logistic
 from psmconfidence.table.arrays import Bools, Floats, Ints
+from psmconfidence.table.sorting import stable_order
 
 _BEYOND_CHANCE = 5.0  # standard errors
 _CONFIRMING_ODDS_RATIO = 4.0
@@ -53,7 +54,7 @@ def clue_residuals(model: Model, number: int, ranking: Floats) -> Floats:
     """
     design = model.design
     known = np.flatnonzero(design.answers[number])
-    order = known[np.argsort(ranking[known], kind="stable")]
+    order = known[stable_order(ranking[known])]
     rates = model.mode.coefficients.rates[:, number, None]
     false, correct = logistic(rates @ design.rates)[:, 0, order]
     pep = model.pep(ranking[order])

@@ -13,6 +13,7 @@ import numpy as np
 from psmconfidence.methods.curve.evidence.priors import Normal, Priors
 from psmconfidence.methods.curve.interface import Traits
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, starts_of_runs
+from psmconfidence.table.sorting import order_by, stable_order
 from psmconfidence.table.texts import combine
 
 _NEAR, _VERY_NEAR = 5.2, 1.8  # median deviations of the confident matches' precursor errors
@@ -78,7 +79,7 @@ class Support:
 
 def _families(end: Keys, length: Ints) -> Ints:
     """Of the peptides with one end, the first of each length form a family, then the second."""
-    order = np.lexsort((length, end))
+    order = order_by(end, length)
     place, opens = np.arange(len(end)), starts_of_runs(end[order])
     same_end = np.maximum.accumulate(place * opens)
     same_length = np.maximum.accumulate(place * (opens | starts_of_runs(length[order])))
@@ -144,7 +145,7 @@ def _error_peaks(confident: Traits) -> Floats:
     known = np.isfinite(confident.mass_error)
     run, error = confident.run[known], confident.mass_error[known]
     counts = np.bincount(run)
-    by_run = np.split(error[np.argsort(run, kind="stable")], np.cumsum(counts)[:-1])
+    by_run = np.split(error[stable_order(run)], np.cumsum(counts)[:-1])
     peaks = np.full((2, len(counts) + 1), np.nan)
     for number in np.flatnonzero(counts >= _FEWEST_ERRORS):
         centre = np.median(by_run[number])

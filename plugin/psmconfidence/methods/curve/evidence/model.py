@@ -24,6 +24,7 @@ from psmconfidence.methods.curve.evidence.terms import Terms
 from psmconfidence.methods.curve.interface import CurveData, Traits
 from psmconfidence.methods.curve.tails import logistic
 from psmconfidence.table.arrays import Bools, Floats, Ints
+from psmconfidence.table.sorting import numbered
 
 _MOST_FITTED = 10_000  # more would only make the fit sure of a model that is not exact
 _SMALLEST_SLOPE = 0.3  # a better score must count for something, whatever the lead explains
@@ -96,7 +97,7 @@ def fit_model(
     for side, members in enumerate((design.odds[1] <= -2, confident[rows])):
         yes, no = ((design.answers[:, members] == answer).sum(axis=1) for answer in (1, -1))
         start.rates[side, :, 0] = np.log((yes + 0.5) / (no + 0.5))
-    peptide = np.unique(traits.sequence[rows], return_inverse=True)[1]
+    peptide = numbered(traits.sequence[rows])[1]
     mode = find_mode(design, peptide, means, deviations.flat(), start.flat())
     if mode.coefficients.odds[1] < _SMALLEST_SLOPE:
         means.odds[1], deviations.odds[1] = _SMALLEST_SLOPE, 1e-3

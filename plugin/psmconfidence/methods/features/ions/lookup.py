@@ -14,6 +14,7 @@ from psmconfidence.methods.features.precursor import PROTON
 from psmconfidence.table.arrays import Floats, Ints, offsets_of, ranges
 from psmconfidence.table.peptidoforms.chemistry import WATER
 from psmconfidence.table.peptidoforms.model import Peptidoforms
+from psmconfidence.table.sorting import stable_order
 
 SERIES = ("b/y", "c/z")
 _HIGHEST_MZ = 16_000.0
@@ -53,7 +54,7 @@ class Batch:
         peaks, peak_hit = ranges(scans.peak_offsets[scan], counts), np.repeat(number, counts)
         axis = peak_hit * _SPAN + np.minimum(scans.mz[peaks], _HIGHEST_MZ)
         if (axis[1:] < axis[:-1]).any():
-            order = np.argsort(axis, kind="stable")
+            order = stable_order(axis)
             axis, peaks = axis[order], peaks[order]
         before, after = at_bond - running[ends[hit]], running[ends[hit + 1]] - at_bond
         return Batch(hit, before, after, peak_hit, axis, scans.intensity[peaks].astype(float))

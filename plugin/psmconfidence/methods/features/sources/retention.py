@@ -30,6 +30,7 @@ from psmconfidence.methods.features.sources.interface import (
 from psmconfidence.methods.interface import Times
 from psmconfidence.methods.time_model import TimeModel, fit_times
 from psmconfidence.table.arrays import Bools, Floats, Ints, distinct
+from psmconfidence.table.sorting import stable_order
 from psmconfidence.table.texts import combine
 from psmconfidence.threads import in_threads
 
@@ -134,9 +135,7 @@ def evidence(hits: Hits, found: Elution, places: slice = slice(None)) -> tuple[I
     expected = np.full(len(peptides), np.nan, np.float32)
     expected[hits.peptide[rows]] = found.predicted[rows] / (2.7 * found.error)
     mass = peptides.masses()
-    order = np.argsort(
-        np.where(np.isnan(mass), _RESIDUE_MASS * peptides.plain.lengths, mass), kind="stable"
-    )
+    order = stable_order(np.where(np.isnan(mass), _RESIDUE_MASS * peptides.plain.lengths, mass))
     order = order[np.isfinite(expected[order])]
     place = np.zeros(len(peptides), np.int64)
     place[order] = np.arange(len(order))
