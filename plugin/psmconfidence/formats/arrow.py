@@ -12,13 +12,14 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from psmconfidence.table.arrays import Ints
-from psmconfidence.table.texts import LOW_BYTES, Bytes, Texts, words_of
+from psmconfidence.table.texts import Bytes, Texts, windows
 
 _INLINE = 12  # Arrow's views hold texts up to this length themselves
 _VIEW = np.dtype(np.complex128)  # sixteen bytes that NumPy copies as one
 # By a text's length, which of its bytes a view holds.
-_FIRST_BYTES = LOW_BYTES[:5] << np.uint64(32)
-_FURTHER_BYTES = np.pad(LOW_BYTES, (4, 1))
+_HELD_BYTES = np.array(
+    [[0] * 4 + [255] * held + [0] * (_INLINE - held) for held in (*range(_INLINE + 1), 4)], np.uint8
+).view(np.uint64)
 _CELLS_IN_CACHE = 50_000
 
 
@@ -45,13 +46,13 @@ class Views:
     def of(texts: Texts) -> "Views":
         if len(texts.data) >= 2**31:
             texts = texts.compact()
-        data, starts = words_of(texts.data), texts.starts.astype(np.int64, copy=False)
-        lengths = texts.lengths.astype(np.int64, copy=False)
-        words = np.empty((len(texts), 2), np.uint64)
-        first = data[starts] << np.uint64(32) & _FIRST_BYTES.take(lengths, mode="clip")
-        np.bitwise_or(first, lengths.view(np.uint64), out=words[:, 0])
-        rest = data[4:][starts] & _FURTHER_BYTES.take(lengths, mode="clip")
-        np.bitwise_or(rest, ((starts << 32) * (lengths > _INLINE)).view(np.uint64), out=words[:, 1])
+        lengths, beginnings = texts.lengths, windows(texts.data, 16)[texts.starts].view(np.uint32)
+        quarters = np.empty((len(texts), 4), np.uint32)
+        quarters.ravel()[1:] = beginnings[:-1]
+        words = quarters.view(np.uint64)
+        words &= _HELD_BYTES.take(lengths, axis=0, mode="clip")
+        quarters[:, 0] = lengths
+        quarters[:, 3] |= texts.starts.astype(np.uint32) * (lengths > _INLINE)
         return Views(texts.data, words)
 
     def __len__(self) -> int:

@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from psmconfidence.table.arrays import Floats, Ints, Keys
-from psmconfidence.table.texts import PADDING, Texts, words_of
+from psmconfidence.table.arrays import Floats, Ints
+from psmconfidence.table.texts import PADDING, Texts, windows
 
 _WORTH_IT = 200
 _SEPARATOR = b"\1"
@@ -45,7 +45,7 @@ def decimal_texts(numbers: Floats) -> Texts:
     first = np.arange(0, len(numbers) * _CELL, _CELL)
     starts, ends = first + np.minimum(point - 1, _FIRST_DIGIT), first + end
     data[first + point], data[starts - 1] = ord("."), ord("-")
-    words_of(data)[ends] = exponents.take(power + _WIDEST)
+    windows(data, 8)[ends] = exponents.take(power + _WIDEST)
     starts -= np.signbit(numbers)
     ends += exponent_sizes.take(power + _WIDEST)
 
@@ -72,7 +72,7 @@ def _ten_digits(sizes: Floats) -> tuple[Floats, Ints, Ints]:
 
 
 @cache
-def _tables() -> tuple[Floats, np.ndarray, np.ndarray, Keys, Ints]:
+def _tables() -> tuple[Floats, np.ndarray, np.ndarray, np.ndarray, Ints]:
     powers = range(-_WIDEST, _WIDEST + 1)
     exponents = [b"" if -4 <= power < 10 else b"e%+03d" % power for power in powers]
     figures = np.arange(10_000)[:, None] // [1000, 100, 10, 1] % 10
@@ -81,6 +81,6 @@ def _tables() -> tuple[Floats, np.ndarray, np.ndarray, Keys, Ints]:
         np.array([float(f"1e{9 - power}") for power in powers]),
         (figures + ord("0")).astype(np.uint8).view("<u4").ravel(),
         ((4 * np.arange(4)[:, None] + significant) * (significant > 0)).astype(np.int8),
-        np.array(exponents, "S8").view("<u8"),
+        np.array(exponents, "S8").view("V8"),
         np.array(list(map(len, exponents))),
     )

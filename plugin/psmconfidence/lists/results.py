@@ -9,6 +9,7 @@ import numpy as np
 from psmconfidence.engines.tally import Tally
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.formats.document import ProteinValues, Selection
+from psmconfidence.formats.tables.kinds import Coded
 from psmconfidence.notes import Notes
 from psmconfidence.table import fields
 from psmconfidence.table.arrays import Bools, Floats, Ints, distinct
@@ -104,9 +105,9 @@ class BestHits:
         return members
 
     @cached_property
-    def group_names(self) -> np.ndarray:
+    def group_names(self) -> Coded:
         """The members of each group as one text, then None."""
-        return np.array([*map(";".join, self.members), None], object)
+        return Coded.of([*map(";".join, self.members), None])
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -31,7 +31,7 @@ def hit_table(results: Results) -> Table:
     passes, group = results.of_hits(best.passes, False), results.of_hits(best.group, -1)
     spectra_files = Coded.of(run.spectra_file or None for run in psms.runs)
     unknown = np.broadcast_to(np.nan, len(psms))
-    spelt, groups = best.peptidoforms, Coded.of(best.group_names)
+    spelt, groups = best.peptidoforms, best.group_names
     engines = Texts.concatenate([best.engines, Texts.of([""])])
     place = results.of_hits(np.arange(len(best.row), dtype=np.int32), -1)
 
@@ -67,7 +67,6 @@ def peptide_table(best: BestHits) -> Table:
     ranked = order_by(best.peptide_q_value[top], best.pep[top], key[top])
     proteins, values = ProteinLists(psms), best.proteins
     protein_q_value = np.append(values.q_value if values else [], 1.0)
-    spelt, groups = best.peptidoforms, Coded.of(best.group_names)
 
     def columns(rows: Ints) -> Columns:
         psm = top[ranked[rows]]
@@ -81,9 +80,9 @@ def peptide_table(best: BestHits) -> Table:
             "peptide_q_value": best.peptide_q_value[psm],
             "passes": best.peptide_passes[psm],
             **{name: column[ranked[rows]] for name, column in counts.items()},
-            "protein_group": groups[best.group[psm]],
+            "protein_group": best.group_names[best.group[psm]],
             "protein_q_value": protein_q_value[best.protein[psm]],
-            "peptidoform": spelt[psms.peptide[best.row[psm]]],
+            "peptidoform": best.peptidoforms[psms.peptide[best.row[psm]]],
             **peptide_places(best, psm),
         }
 
@@ -110,7 +109,7 @@ def protein_columns(best: BestHits) -> dict[str, np.ndarray]:
     return {
         "rank": np.arange(1, count + 1),
         "protein": np.array([names[0] for names in members], object),
-        "members": best.group_names[:-1],
+        "members": best.group_names.names[:-1],
         "is_decoy": is_decoy,
         "protein_q_value": values.q_value[first] if values else np.zeros(0),
         "protein_accepted": accepted,

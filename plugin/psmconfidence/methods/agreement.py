@@ -18,7 +18,9 @@ def compare_with_decoys(search: Search, q_value: Floats, fdr: float) -> dict[str
         "accepted": len(accepted),
         "decoys_above_cutoff": false,
         "fdr_by_decoys": min(false / max(len(accepted), 1), 1.0),
-        "accepted_by_decoys": int((decoy_q_values(targets, decoys).at(targets) <= fdr).sum()),
+        "accepted_by_decoys": int(
+            (decoy_q_values(targets, decoys).at(np.sort(targets)) <= fdr).sum()
+        ),
         # Twice the promise, with two decoys allowed for chance.
         "agrees": false <= 2 * fdr * len(accepted) + 2,
     }

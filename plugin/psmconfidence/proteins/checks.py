@@ -37,7 +37,7 @@ def decoys_are_lumped(evidence: Evidence) -> bool:
     hit, count = evidence.link_hit[links], len(evidence.protein_is_decoy)
     key = 2 * evidence.peptide[hit].astype(np.int64) + evidence.is_decoy[hit]
     best = best_of_each(key, evidence.score[hit])
-    first = np.full(len(best), count)
+    first = np.full(len(best), count, evidence.link_protein.dtype)
     np.minimum.at(first, key, evidence.link_protein[links])
     found = np.flatnonzero(first < count)
     found = found[order_by(best[found], first[found])]

@@ -13,6 +13,7 @@ from psmconfidence.table.arrays import Floats, Ints, Keys, starts_of_runs
 
 _SIGN = np.uint64(1 << 63)
 _WORTH_IT = 2000
+_SLOTS = 1 << 16
 
 
 def stable_order(values: NDArray[Any]) -> Ints:
@@ -65,11 +66,29 @@ def joint_order(first: Floats, second: Floats) -> Floats:
 
 def numbered(keys: Keys | Ints) -> tuple[Ints, Ints]:
     """The first row of each distinct key, in the keys' order, and which of them each row has."""
+    if few := _numbered_by_slots(keys):
+        return few
     order = stable_order(keys)
     opens = starts_of_runs(keys[order])
     code = np.empty(len(keys), np.int64)
     code[order] = np.cumsum(opens) - 1
     return order[opens], code
+
+
+def _numbered_by_slots(keys: Keys | Ints) -> tuple[Ints, Ints] | None:
+    """A few different keys rarely share their low bits, which spares a sort."""
+    if len(keys) < _WORTH_IT or keys.dtype.kind not in "iu":
+        return None
+    for some in (keys[:_WORTH_IT], keys):
+        slots = some.astype(np.uint16).astype(np.intp)
+        first = np.full(_SLOTS, len(keys))
+        np.minimum.at(first, slots, np.arange(len(some)))
+        if not np.array_equal(keys.take(first, mode="clip").take(slots), some):
+            return None
+    first = first[first < len(keys)]
+    first, code = first[np.argsort(keys[first])], np.empty(_SLOTS, np.int64)
+    code[slots[first]] = np.arange(len(first))
+    return first, code.take(slots)
 
 
 def rows_of_each(code: Ints, count: int) -> list[Ints]:

@@ -20,20 +20,19 @@ Bytes = NDArray[np.uint8]
 PADDING = 40
 LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 _LONG_TEXT = 256
-_SLOTS = 1 << 13
 _SHORT_NUMBER = 3
 _PIECE = 1 << 16  # rows at a time, which keeps scratch arrays small
-_WIDEST_STRETCH = np.array([1 << length.bit_length() >> 1 for length in range(33)], np.uint8)
+_STRETCH = 32  # bytes that are copied as one
 
 
-def words_of(data: Bytes) -> Keys:
-    """A view whose item i is the eight bytes from position i."""
-    return np.ndarray((len(data) - 7,), "<u8", data, strides=(1,))
-
-
-def _windows(data: Bytes, width: int) -> NDArray[np.void]:
+def windows(data: Bytes, width: int) -> NDArray[np.void]:
     """A view whose item i is the `width` bytes from position i."""
     return np.ndarray((len(data) - width + 1,), f"V{width}", data, strides=(1,))
+
+
+def words_at(data: Bytes, places: Ints) -> Keys:
+    """The eight bytes from each place. NumPy takes twice as long to fetch them as numbers."""
+    return windows(data, 8)[places].view("<u8")
 
 
 def mix(keys: Keys) -> Keys:
@@ -117,25 +116,18 @@ class Texts:
         """A copy with the rows end to end, which lets a large source buffer go."""
         offsets = offsets_of(self.lengths)
         data = np.empty(offsets[-1] + PADDING, np.uint8)
-        data[offsets[-1] :] = 0
+        source, target = windows(self.data, _STRETCH), windows(data, _STRETCH)
         for first in range(0, len(self), _PIECE):
             rows = slice(first, first + _PIECE)
-            self[rows]._copy(data, offsets[:-1][rows])
+            starts, places, lengths = self.starts[rows], offsets[:-1][rows], self.lengths[rows]
+            if lengths.max() > _STRETCH:
+                counts = (lengths + (_STRETCH - 1)) // _STRETCH
+                within = _STRETCH * ranges(np.zeros_like(counts), counts)
+                starts, places = (np.repeat(at, counts) + within for at in (starts, places))
+            # The last value assigned stays, so each stretch covers the excess of the one before.
+            target[places] = source[starts]
+        data[offsets[-1] :] = 0
         return Texts(data, offsets[:-1], self.lengths.astype(np.int32))
-
-    def _copy(self, data: Bytes, places: Ints) -> None:
-        """Each row in the widest stretches that fit into it; the last overlaps the one before."""
-        widths = _WIDEST_STRETCH.take(self.lengths, mode="clip")
-        for width in (np.flatnonzero(np.bincount(widths)[1:]) + 1).tolist():
-            source, target = _windows(self.data, width), _windows(data, width)
-            rows = np.flatnonzero(widths == width)
-            starts, to, last = self.starts[rows], places[rows], self.lengths[rows] - width
-            target[to + last] = source[starts + last]
-            if last.max() > width:
-                counts = (last + (width - 1)) // width
-                within = width * ranges(np.zeros_like(counts), counts)
-                starts, to = (np.repeat(at, counts) + within for at in (starts, to))
-            target[to] = source[starts]
 
     def end_to_end(self) -> Bytes:
         return self.compact().data[:-PADDING]
@@ -159,12 +151,11 @@ class Texts:
 
     def keys(self) -> Keys:
         """A 64-bit hash a row, the same in every run. Texts are equal when their keys are."""
-        words = words_of(self.data)
         keys = _LENGTH_KEYS.take(self.lengths, mode="clip")
         rows = np.flatnonzero((self.lengths > 0) & (self.lengths <= _LONG_TEXT))
         places, left, state = self.starts.take(rows), self.lengths.take(rows), keys.take(rows)
         while len(rows):
-            word, shortest = words[places], left.min()
+            word, shortest = words_at(self.data, places), left.min()
             if shortest < 8:
                 word &= LOW_BYTES.take(left, mode="clip")
             state = mix(state ^ word)
@@ -185,10 +176,10 @@ class Texts:
 
     def _short_keys(self) -> Keys:
         """Quicker than `keys`, but they compare only within this column."""
-        words, starts = words_of(self.data), self.starts.astype(np.int64, copy=False)
+        starts = self.starts.astype(np.int64, copy=False)
         keys, shortest = _LENGTH_KEYS.take(self.lengths), self.lengths.min(initial=PADDING)
         for skip in range(0, self.lengths.max(initial=0), 8):
-            word = words[skip:][starts]
+            word = words_at(self.data[skip:], starts)
             if shortest < skip + 8:
                 word &= LOW_BYTES.take(self.lengths - skip, mode="clip")
             keys ^= word
@@ -200,12 +191,6 @@ class Texts:
     def distinct_rows(self) -> tuple[Ints, Ints]:
         """A row for each different text, and for each row which of them it is."""
         keys = self.keys() if self.lengths.max(initial=0) > PADDING - 8 else self._short_keys()
-        # A few different texts rarely share the low bits of their keys, which spares a sort.
-        slots = (keys & np.uint64(_SLOTS - 1)).view(np.int64)
-        example = np.full(_SLOTS, -1)
-        example[slots] = np.arange(len(self))
-        if np.array_equal(keys[example[slots]], keys):
-            return example[example >= 0], (np.cumsum(example >= 0) - 1)[slots]
         return numbered(keys)
 
     def numbers(self) -> Floats:
@@ -223,9 +208,7 @@ class Texts:
             return numbers
         width = int(self.lengths.max())
         if _SHORT_NUMBER < width <= PADDING:  # short ones repeat, and are parsed once each
-            letters = (
-                _windows(self.data, width)[self.starts[rows]].view(np.uint8).reshape(-1, width)
-            )
+            letters = windows(self.data, width)[self.starts[rows]].view(np.uint8).reshape(-1, width)
             inside = np.tri(width + 1, width, -1, bool).take(self.lengths[rows], axis=0)
             cells = (letters * inside).view(f"S{width}").ravel()
             try:

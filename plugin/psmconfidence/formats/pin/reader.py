@@ -26,7 +26,7 @@ from psmconfidence.formats.source import Source
 from psmconfidence.formats.times import as_seconds
 from psmconfidence.formats.xml.scan import joined
 from psmconfidence.notes import Notes
-from psmconfidence.table.arrays import Floats, Ints, Keys, starts_of_runs
+from psmconfidence.table.arrays import Floats, Ints, starts_of_runs
 from psmconfidence.table.psms import (
     DECOY,
     TARGET,
@@ -39,7 +39,7 @@ from psmconfidence.table.psms import (
     whole_charges,
 )
 from psmconfidence.table.scores import preferred_score
-from psmconfidence.table.sorting import numbered, order_by
+from psmconfidence.table.sorting import numbered, order_by, stable_order
 from psmconfidence.table.texts import Texts, combine
 from psmconfidence.threads import as_they_come, beside
 
@@ -59,6 +59,19 @@ class _Table:
     features: dict[str, Floats]
 
 
+@dataclass(frozen=True)
+class _Order:
+    """The rows of each run and spectrum, brought together."""
+
+    rows: Ints
+    spectrum: Ints  # of each of these
+    links: tuple[Ints, Ints]  # their places in that order, and their proteins
+    runs: list[str]
+    names: Names
+    spectrum_run: Ints
+    references: Texts
+
+
 def read_pin(source: Source, request: Request) -> TableDocument:
     layout, remarks = layout_of(header_of(source), source.path), Notes()
     blocks = read_rows(source, layout.header, layout.ragged, request.progress, remarks)
@@ -72,21 +85,20 @@ def psms_of(
     if not len(table.label):
         return no_psms(path, layout.engine)
     texts, numbers, is_decoy = table.texts, table.numbers, table.label == DECOY
-    ids, spellings = beside(
-        lambda: _ids(table), lambda: read_spellings(path, texts.pop("peptide")), request.threads
-    )
-    charge, calculated = whole_charges(numbers["charge"]), numbers["calculated_mass"]
-    measured = numbers["mass"] if are_masses(numbers["mass"]) else np.full(len(charge), np.nan)
-    peptides, found = beside(
-        lambda: read_peptides(spellings, calculated, measured, charge, layout.engine),
-        lambda: (
-            _spectra(table, ids, "file" in layout.roles),
-            read_proteins(texts.pop("proteins")),
-        ),
+    ids, read = beside(
+        lambda: _ids(table),
+        lambda: (read_spellings(path, texts.pop("peptide")), read_proteins(texts.pop("proteins"))),
         request.threads,
     )
-    (names, run, spectra, rows, spectrum), lists = found
-    first = rows[starts_of_runs(spectrum)]
+    spellings, proteins = read
+    charge, calculated = whole_charges(numbers["charge"]), numbers["calculated_mass"]
+    measured = numbers["mass"] if are_masses(numbers["mass"]) else np.full(len(charge), np.nan)
+    peptides, order = beside(
+        lambda: read_peptides(spellings, calculated, measured, charge, layout.engine),
+        lambda: _by_spectrum(table, ids, proteins, "file" in layout.roles),
+        request.threads,
+    )
+    rows, spectrum, spectra = order.rows, order.spectrum, order.names
     numbers["rt"] = as_seconds(numbers["rt"])
 
     features = scores.restored(table.features) | table.features
@@ -105,10 +117,7 @@ def psms_of(
     }
     if _ranks_hold(numbers["rank"][rows], spectrum, is_decoy[rows]):
         details["rank"] = numbers["rank"] + (numbers["rank"] == 0).any()
-    accessions, link_row, link_protein = lists
-    link_hit, link_protein = distinct_links(
-        np.argsort(rows)[link_row], link_protein, len(accessions)
-    )
+    accessions, (link_hit, link_protein) = proteins[0], order.links
     sequence, keys = peptides.sequence[rows], peptides.sequence_key[rows]
     psms = Psms(
         runs=[
@@ -122,10 +131,10 @@ def psms_of(
                 spectra_file=spectra_file(name),
                 score_was_measured=bool(main and not named),
             )
-            for number, name in enumerate(names)
+            for number, name in enumerate(order.runs)
         ],
-        spectrum_run=run[first],
-        spectrum_reference=spectra.references(first),
+        spectrum_run=order.spectrum_run,
+        spectrum_reference=order.references,
         spectrum=spectrum,
         sequence=sequence,
         parsed=[Parsed(sequence, keys, peptides.peptidoforms, peptides.peptide[rows])],
@@ -143,7 +152,7 @@ def psms_of(
     )
     if not (spectra.has_precursors or np.isfinite(numbers["rt"]).any()):
         doubt_shared_scans(psms, rows, numbers["rank"][rows])
-        if spectra.counter is not None and len(first) == len(rows):
+        if spectra.counter is not None and len(order.references) == len(rows):
             doubt_counted_rows(psms, spectra.counter[rows])
     psms.check_masses(path, peptides.masses.neutral(calculated, charge)[rows])
     if peptides.masses.warning:
@@ -178,12 +187,19 @@ def _ids(table: _Table) -> Ids:
     return ids
 
 
-def _spectra(table: _Table, ids: Ids, has_files: bool) -> tuple[list[str], Ints, Names, Ints, Ints]:
-    """The runs' names, each row's run and spectrum, and what `_by_spectrum` gives."""
-    spectra = name_spectra(table.texts["name"], ids, table.numbers)
+def _by_spectrum(
+    table: _Table, ids: Ids, proteins: tuple[list[str], Ints, Ints], has_files: bool
+) -> _Order:
+    names = name_spectra(table.texts["name"], ids, table.numbers)
     stated = table.texts["file"] if has_files else ids.run
-    names, run = find_runs(stated, has_files, spectra.key, table.label == DECOY)
-    return names, run, spectra, *_by_spectrum(spectra.key, run)
+    runs, run = find_runs(stated, has_files, names.key, table.label == DECOY)
+    leader, code = numbered(combine(names.key, run))
+    rows = order_by(run, leader[code])
+    opens = starts_of_runs(code[rows])
+    spectrum, first = (np.cumsum(opens) - 1).astype(np.int32), rows[opens]
+    accessions, link_row, link_protein = proteins
+    links = distinct_links(stable_order(rows)[link_row], link_protein, len(accessions))
+    return _Order(rows, spectrum, links, runs, names, run[first], names.references(first))
 
 
 def _block(rows: Cells, layout: Layout, wanted: dict[str, int]) -> _Table:
@@ -217,13 +233,6 @@ def labels_of(rows: Cells, place: int) -> Ints:
     if (label == UNLABELLED).any():
         raise rows.error(int(label.argmin()), place, "is neither 1 (target) nor -1 (decoy)")
     return label
-
-
-def _by_spectrum(key: Keys, run: Ints) -> tuple[Ints, Ints]:
-    """An order of the rows that brings those of a spectrum together, and each one's spectrum."""
-    first, code = numbered(combine(key, run))
-    rows = order_by(run, first[code])
-    return rows, (np.cumsum(starts_of_runs(code[rows])) - 1).astype(np.int32)
 
 
 def _ranks_hold(rank: Floats, spectrum: Ints, is_decoy: np.ndarray) -> bool:

@@ -94,12 +94,10 @@ class ProteinLists:
         lengths = Texts.of(psms.accessions).lengths + 1
         data = Texts.of([";".join(["", *psms.accessions])]).data
         self._psms, self._names = psms, Texts(data, offsets_of(lengths)[:-1], lengths)
+        self._bounds = offsets_of(np.bincount(psms.link_hit, minlength=len(psms)))
 
     def __call__(self, rows: Ints) -> Texts:
-        hits = self._psms.link_hit
-        starts, ends = (
-            hits.searchsorted(rows.astype(hits.dtype), side) for side in ("left", "right")
-        )
+        starts, ends = self._bounds[rows], self._bounds[rows + 1]
         lists = self._names[self._psms.link_protein[ranges(starts, ends - starts)]].joined(
             ends - starts
         )

@@ -12,7 +12,7 @@ from psmconfidence.formats.xml.escaping import attributes_of, unescape
 from psmconfidence.formats.xml.splice import Anchors, Spans
 from psmconfidence.formats.xml.tokens import MARGIN, MalformedError, padded, tokenize, word
 from psmconfidence.table.arrays import Bools, Ints, Keys, ranges, starts_of_runs
-from psmconfidence.table.texts import LOW_BYTES, Bytes, Texts, words_of
+from psmconfidence.table.texts import LOW_BYTES, Bytes, Texts, words_at
 
 _SLASH, _SPACE = b"/ "
 _ENDS_NAME = np.isin(np.arange(256), list(b" \t\r\n/>"))
@@ -39,13 +39,13 @@ class Tags:
         self.prefixes = (b"", *block.prefixes)
         self.prefix = np.zeros(len(self.start), np.int8)
         self.name_start = self.start + 1 + self.closing
-        self._words = words_of(shape)
-        self._name_head: Keys = self._words[self.name_start]
+        self._shape = shape
+        self._name_head: Keys = words_at(self._shape, self.name_start)
         for number, prefix in enumerate(block.prefixes, 1):
             tags = self._starting_with(prefix)
             self.prefix[tags] = number
             self.name_start[tags] += len(prefix)
-            self._name_head[tags] = self._words[self.name_start[tags]]
+            self._name_head[tags] = words_at(self._shape, self.name_start[tags])
         # Not the Elements themselves: that cycle would keep blocks alive until a collection.
         self._named: dict[str, tuple[Ints, Ints]] = {}
 
@@ -73,7 +73,9 @@ class Tags:
         # Names that start alike differ most at their ends.
         for skip in reversed(range(8, len(text), 8)):
             skip = min(skip, len(text) - 8)
-            same = self._words[skip:][self.name_start.take(tags)] == word(text[skip : skip + 8])
+            same = words_at(self._shape[skip:], self.name_start.take(tags)) == word(
+                text[skip : skip + 8]
+            )
             tags = tags if same.all() else tags[same]
         return tags
 

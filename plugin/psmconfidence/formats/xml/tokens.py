@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from psmconfidence.table.arrays import Bools, Ints, Keys
-from psmconfidence.table.texts import PADDING, Bytes, words_of
+from psmconfidence.table.texts import PADDING, Bytes, words_at
 
 # Bytes before a block, so that a name can be read backwards from its '='.
 MARGIN = 64
@@ -49,7 +49,7 @@ class Tokens:
         starts = self.quotes.take(2 * attributes[rows]) - np.int64(len(name))
         matches = self.data.take(starts - 1) <= ord(" ")
         for skip in range(0, len(name) - 8, 8):
-            matches &= words_of(self.data)[skip:][starts] == word(name[skip : skip + 8])
+            matches &= words_at(self.data[skip:], starts) == word(name[skip : skip + 8])
         named[rows] = matches
         return named
 
@@ -88,7 +88,7 @@ def plain_tokens(shadow: bytes) -> Tokens | None:
         return None
     opens, shuts = angles[0::2], angles[1::2]
     before_tags = np.append(quotes_before[0::2], len(quotes))
-    name_tail = words_of(data)[quotes[0::2] - 8]
+    name_tail = words_at(data, quotes[0::2] - 8)
     tail_bytes = name_tail.view(np.uint8)
     plain = (
         (data[opens] == _OPEN).all()
