@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from psmconfidence.table.arrays import Ints
+from psmconfidence.table.arrays import Floats, Ints
 from psmconfidence.table.texts import Bytes, Texts, windows
 
 _INLINE = 12  # Arrow's views hold texts up to this length themselves
@@ -61,6 +61,12 @@ class Views:
     def __getitem__(self, rows: Ints) -> "Views":
         return Views(self.data, self.words.take(rows, axis=0))
 
+    def in_buffer(self, number: int) -> NDArray[Any]:
+        """For an array that has `data` as one of several buffers."""
+        quarters = self.words.view(np.uint32).copy()
+        quarters[:, 2] |= (quarters[:, 0] > _INLINE) * np.uint32(number)
+        return quarters.view(_VIEW)[:, 0]
+
     def initials(self) -> Bytes:
         """Each row's first byte; 0 for an empty one."""
         return self.words.view(np.uint8)[:, 4]
@@ -71,21 +77,38 @@ def string_array(texts: Texts) -> pa.Array:
     return _gathered(views.words, [pa.py_buffer(views.data)])
 
 
-def rows_of(columns: Sequence[Views], ends: Texts) -> list[Bytes]:
-    """The cells row by row, each followed by its column's short text in `ends`; in pieces."""
-    count, buffers = len(columns[0]), [pa.py_buffer(column.data) for column in columns]
-    stacked = np.stack([column.words for column in columns])
-    for number, words in enumerate(stacked.view(np.uint32)):
-        words[:, 2] |= (words[:, 0] > _INLINE) * np.uint32(number)  # which buffer holds it
-    by_row, step = stacked.view(_VIEW)[..., 0].T, max(_CELLS_IN_CACHE // len(columns), 1)
-    block = np.empty((min(step, count), len(columns), 2), _VIEW)
-    block[..., 1] = Views.of(ends).words.view(_VIEW)[:, 0]
+def rows_of(columns: Sequence[Views], count: int) -> list[Bytes]:
+    """The cells row by row and end to end, in pieces. A column of one text stands in every row."""
+    buffers = [pa.py_buffer(column.data) for column in columns]
+    step = max(_CELLS_IN_CACHE // len(columns), 1)
+    block, changing = np.empty((min(step, count), len(columns)), _VIEW), []
+    for number, column in enumerate(columns):
+        if len(column) == 1:
+            block[:, number] = column.in_buffer(number)
+        else:
+            changing.append(number)
+    stacked = np.empty((len(changing), count), _VIEW)
+    for cells, number in zip(stacked, changing, strict=True):
+        cells[:] = columns[number].in_buffer(number)
     pieces = []
     for start in range(0, count, step):
         rows = block[: count - start]
-        rows[..., 0] = by_row[start : start + step]
-        pieces.append(bytes_of(_gathered(rows, buffers))[0])
+        rows[:, changing] = stacked[:, start : start + step].T
+        pieces.append(_bytes_of(_gathered(rows, buffers))[0])
     return pieces
+
+
+def shortest_texts(numbers: Floats) -> tuple[Texts, Ints]:
+    """The distinct numbers as Python spells them, NaN as nothing; and which each row has."""
+    coded = number_array(np.ascontiguousarray(numbers, float).view(np.int64)).dictionary_encode()
+    distinct = numbers_of(coded.dictionary, np.float64)
+    size = np.abs(distinct)
+    # Arrow spells them alike, but for whole numbers and short exponents.
+    is_alike = (size < 1e9) & ((size >= 1e-4) | (size < 1e-9)) & (size != np.floor(size))
+    others = np.flatnonzero(~(is_alike | np.isnan(distinct)))
+    texts = texts_of(number_array(distinct)).where(is_alike)
+    texts = texts.replace(others, Texts.of(map(repr, distinct[others].tolist())))
+    return texts, numbers_of(coded.indices, np.int32)
 
 
 def _gathered(views: NDArray[Any], buffers: list[pa.Buffer]) -> pa.Array:
@@ -93,7 +116,7 @@ def _gathered(views: NDArray[Any], buffers: list[pa.Buffer]) -> pa.Array:
     return pa.Array.from_buffers(pa.string_view(), count, buffers).cast(pa.large_string())
 
 
-def bytes_of(array: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
+def _bytes_of(array: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
     """The rows of an array of large strings, end to end, and their bounds in its buffer."""
     _, offsets, data = array.buffers()
     bounds = np.frombuffer(offsets, np.int64)[array.offset : array.offset + len(array) + 1]
@@ -102,5 +125,5 @@ def bytes_of(array: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
 
 def texts_of(column: pa.ChunkedArray | pa.Array) -> Texts:
     array = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
-    content, bounds = bytes_of(array.cast(pa.large_string()))
+    content, bounds = _bytes_of(array.cast(pa.large_string()))
     return Texts.packed(content, np.diff(bounds))

@@ -112,6 +112,10 @@ class Texts:
         start = self.starts[row]
         return self.data[start : start + self.lengths[row]].tobytes().decode(errors="replace")
 
+    def where(self, wanted: Bools) -> Texts:
+        """The other rows are empty."""
+        return Texts(self.data, self.starts, self.lengths * wanted)
+
     def compact(self) -> Texts:
         """A copy with the rows end to end, which lets a large source buffer go."""
         offsets = offsets_of(self.lengths)

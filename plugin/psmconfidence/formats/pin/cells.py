@@ -78,7 +78,7 @@ class Cells(ABC):
         is_word = np.isnan(numbers)
         texts, codes = cells[is_word].distinct()
         is_word[is_word] = np.array([text.lower() not in _MISSING for text in texts], bool)[codes]
-        return numbers, Texts(cells.data, cells.starts, cells.lengths * is_word).compact()
+        return numbers, cells.where(is_word).compact()
 
     def error(self, row: int, place: int, cause: str) -> InputCorruptError:
         return InputCorruptError(

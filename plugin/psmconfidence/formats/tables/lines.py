@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 
 import numpy as np
-import pyarrow as pa
 
-from psmconfidence.formats.arrow import Views, number_array, numbers_of, rows_of, texts_of
+from psmconfidence.formats.arrow import Views, rows_of, shortest_texts
 from psmconfidence.formats.cells import SMALLEST
 from psmconfidence.formats.decimals import decimal_texts
 from psmconfidence.formats.tables.dialect import Dialect
@@ -20,20 +19,21 @@ _FLAGS = Texts.of(["false", "true"])
 def lines(columns: Mapping[str, Column], dialect: Dialect) -> list[Bytes]:
     """In pieces that follow each other."""
     cells = [_cells(name, column) for name, column in columns.items()]
-    of_users = [place for place, column in enumerate(columns.values()) if _is_text(column)]
-    ends = Texts.of([*dialect.delimiter * (len(cells) - 1), "\n"])
+    of_users = [2 * place for place, column in enumerate(columns.values()) if _is_text(column)]
+    between, end = (Views.of(Texts.of([text])) for text in (dialect.delimiter, "\n"))
+    views = [part for column in cells for part in (_views(column), between)]
+    views[-1], count = end, len(views[0])
     # Hardly any text needs escaping, and the finished lines are far quicker to search for one.
-    views = list(map(_views, cells))
-    pieces = rows_of(views, ends)
+    pieces = rows_of(views, count)
     signs = sum(np.count_nonzero(dialect.is_special(piece)) for piece in pieces)
-    if signs == len(views) * len(views[0]) and not any(
+    if signs == len(cells) * count and not any(
         np.isin(views[place].initials(), dialect.formula_starts).any() for place in of_users
     ):
         return pieces
     for place in of_users:
-        texts, code = cells[place]
+        texts, code = cells[place // 2]
         views[place] = _views((_escaped(texts, dialect), code))
-    return rows_of(views, ends)
+    return rows_of(views, count)
 
 
 def _is_text(column: Column) -> bool:
@@ -60,9 +60,7 @@ def _cells(name: str, column: Column) -> tuple[Texts, Ints | None]:
         return _FLAGS, column.view(np.int8)
     numbers = np.ascontiguousarray(column, np.float64)
     if name == _EXACT:
-        coded = number_array(numbers.view(np.int64)).dictionary_encode()
-        numbers = numbers_of(coded.dictionary, np.float64)
-        return _in_full(numbers), numbers_of(coded.indices, np.int32)
+        return shortest_texts(numbers)
     is_new = starts_of_runs(numbers.view(np.int64))
     if 2 * np.count_nonzero(is_new) > len(numbers):
         return _ten_digits(numbers), None
@@ -77,18 +75,8 @@ def _escaped(texts: Texts, dialect: Dialect) -> Texts:
     return packed.replace(rows, Texts.of(map(dialect.cell, packed[rows].tolist())))
 
 
-def _in_full(numbers: Floats) -> Texts:
-    """As Python spells them. Arrow does the same, but for whole numbers and short exponents."""
-    size = np.abs(numbers)
-    is_alike = (size < 1e9) & ((size >= 1e-4) | (size < 1e-9)) & (size != np.floor(size))
-    others = np.flatnonzero(~(is_alike | np.isnan(numbers)))
-    texts = texts_of(number_array(numbers).cast(pa.large_string()))
-    texts = Texts(texts.data, texts.starts, texts.lengths * is_alike)
-    return texts.replace(others, Texts.of(map(repr, numbers[others].tolist())))
-
-
 def _ten_digits(numbers: Floats) -> Texts:
     """As %.10g, and empty where there is no finite number."""
     is_finite = np.isfinite(numbers)
     texts = decimal_texts(np.where(is_finite & (np.abs(numbers) >= SMALLEST), numbers, 0.0))
-    return Texts(texts.data, texts.starts, texts.lengths * is_finite)
+    return texts.where(is_finite)

@@ -2,6 +2,8 @@
 
 import re
 
+from psmconfidence.table.texts import Texts
+
 _NAMED = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 _REFERENCE = re.compile(r"&(?:#x0*([0-9a-fA-F]{1,6})|#0*([0-9]{1,7})|(amp|lt|gt|quot|apos));")
 _PLAIN = re.compile(r"[ !#-%(-;=?-~]*")
@@ -35,3 +37,13 @@ def _resolve(reference: re.Match[str]) -> str:
         return _NAMED[reference[3]]
     code = int(reference[1], 16) if reference[1] else int(reference[2])
     return chr(code) if code < 0xD800 or 0xE000 <= code <= 0x10FFFF else "?"
+
+
+def escape_column(texts: Texts) -> Texts:
+    if not texts.end_to_end().tobytes().translate(None, _PLAIN_BYTES):
+        return texts
+    distinct, code = texts.distinct()
+    return Texts.of(map(escape, distinct))[code]
+
+
+_PLAIN_BYTES = bytes(code for code in range(256) if escape(chr(code)) == chr(code))

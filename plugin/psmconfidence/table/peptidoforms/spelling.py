@@ -17,13 +17,13 @@ _FIRST_NEW_ENTRY = 2000  # an older OpenMS may lack this and later ones
 def proforma(peptides: Peptidoforms) -> Texts:
     """ProForma 2, as [UNIMOD:1]-PEC[UNIMOD:4]K[+28.0313]; empty for what is not understood."""
     spelt = _spelt(peptides, lambda kind: f"[{kind.entry.accession if kind.entry else kind.name}]")
-    return Texts(spelt.data, spelt.starts, spelt.lengths * peptides.is_understood)
+    return spelt.where(peptides.is_understood)
 
 
 def with_shifts(peptides: Peptidoforms) -> Texts:
     """ProForma 2 by masses, as [+42.0106]-PEC[+57.0215]K; empty for what is not understood."""
     spelt = _spelt(peptides, lambda kind: f"[{kind.mass:+.4f}]")
-    return Texts(spelt.data, spelt.starts, spelt.lengths * peptides.is_understood)
+    return spelt.where(peptides.is_understood)
 
 
 def for_openms(peptides: Peptidoforms) -> tuple[Texts, Bools]:

@@ -54,7 +54,7 @@ class Written:
         counts = sizes[gap] * is_read[peptide]
         pair = ranges(offsets_of(sizes)[gap], counts)
         return Written(
-            Texts(plain.data, plain.starts, plain.lengths * is_read).compact(),
+            plain.where(is_read).compact(),
             np.repeat(peptide, counts),
             np.repeat(place, counts) + np.array([is_past for is_past, _ in pairs], bool)[pair],
             np.array([numbers[mark] for _, mark in pairs], np.int64)[pair],

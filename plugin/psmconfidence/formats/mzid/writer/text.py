@@ -8,15 +8,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from psmconfidence.formats.arrow import string_array
 from psmconfidence.formats.cells import SMALLEST
 from psmconfidence.formats.psi.vocabulary import Term
-from psmconfidence.formats.xml.escaping import escape
+from psmconfidence.formats.xml.escaping import escape, escape_column
 from psmconfidence.table.arrays import Bools, Floats, Ints, offsets_of
 from psmconfidence.table.texts import Texts
 
 BATCH = 10_000
 _TEXT = pa.large_string()
-_PLAIN_BYTES = bytes(code for code in range(256) if escape(chr(code)) == chr(code))
 
 
 def listed(pieces: Iterable[str | None]) -> pa.Array:
@@ -26,14 +26,7 @@ def listed(pieces: Iterable[str | None]) -> pa.Array:
 
 def escaped(texts: Texts) -> pa.Array:
     """An empty text is missing."""
-    packed = texts.compact()
-    data = packed.data[: packed.lengths.sum()].tobytes()
-    if data.translate(None, _PLAIN_BYTES):
-        distinct, code = packed.distinct()
-        return listed(escape(text) or None for text in distinct).take(code)
-    offsets = offsets_of(packed.lengths).astype(np.int64)
-    column = pa.LargeStringArray.from_buffers(len(texts), *map(pa.py_buffer, (offsets, data)))
-    return where(packed.lengths > 0, column)
+    return where(texts.lengths > 0, string_array(escape_column(texts)))
 
 
 def numbers(values: NDArray[Any]) -> pa.Array:
