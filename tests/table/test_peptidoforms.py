@@ -9,7 +9,7 @@ import pytest
 
 from psmconfidence.table.peptidoforms.chemistry import RESIDUES
 from psmconfidence.table.peptidoforms.model import Peptidoforms
-from psmconfidence.table.peptidoforms.spelling import for_openms, proforma, with_shifts
+from psmconfidence.table.peptidoforms.spelling import for_openms, proforma
 from psmconfidence.table.texts import Texts
 
 
@@ -79,7 +79,7 @@ def test_what_cannot_be_read_has_no_mass_and_no_peptidoform():
     found = read(*opaque, "PEM*K", "PEM(Nonsense)K")
     assert found.is_opaque.tolist() == [True] * len(opaque) + [False] * 2
     assert np.isnan(found.masses()).all()
-    assert set(proforma(found).tolist() + with_shifts(found).tolist()) == {""}
+    assert set(proforma(found).tolist()) == {""}
     spelt, is_whole = for_openms(found)
     assert spelt.tolist() == [""] * len(opaque) + ["PEMK"] * 2 and not is_whole.any()
 

@@ -4,8 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from psmconfidence.table.psms import residues
-from psmconfidence.table.texts import Texts, find
+from psmconfidence.table.texts import PADDING, Texts, find
 
 TEXTS = st.lists(st.text(st.characters(codec="utf-8"), max_size=300) | st.text("ab ", max_size=20))
 
@@ -43,6 +42,9 @@ def test_long_columns_are_handled_in_pieces():
     np.testing.assert_array_equal(column.numbers(), numbers[::-1])
 
 
-def test_residues_drop_modifications():
-    spelt = [".(Acetyl)PEM(Oxidation)K(Label:13C(6)15N(2))", "", "A(B", "[+1.0]-PEC[Cam]K"]
-    assert residues(Texts.of(spelt)).tolist() == ["PEMK", "", "A", "PECK"]
+@given(TEXTS, st.integers(0, 2**32))
+def test_a_compact_copy_has_every_text_and_nothing_else(texts, seed):
+    rows = np.random.default_rng(seed).integers(0, len(texts), 5 * len(texts))
+    column = Texts.of(texts)[rows].compact()
+    assert column.data.tobytes() == "".join(texts[row] for row in rows).encode() + bytes(PADDING)
+    assert column.tolist() == [texts[row] for row in rows]

@@ -9,14 +9,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from psmconfidence.cohort.evidence import FileEvidence
+from psmconfidence.cohort.evidence import Extraction, FileEvidence
 from psmconfidence.cohort.gather import Experiment
-from psmconfidence.cohort.share import Share, shares
+from psmconfidence.cohort.share import Share, shares, without_confidence
 from psmconfidence.errors import UnsuitableDataError
 from psmconfidence.formats.document import ProteinValues
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.parquet import reading, writing
 from psmconfidence.notes import Notes
+from psmconfidence.table.arrays import Bools
 from psmconfidence.table.psms import DECOY
 
 _KIND = "experiment"
@@ -61,11 +62,11 @@ def write_experiment(
             writer.write_table(table, row_group_size=max(len(table), 1))
 
 
-def read_experiment(path: str, files: list[FileEvidence]) -> Stored:
+def read_experiment(path: str, files: list[Extraction]) -> Stored:
     with reading(path, _KIND, "-out_experiment") as (file, about):
-        found, taken = [], set[int]()
-        for evidence in files:
-            group = _row_group(file, about, evidence, taken)
+        found, taken, notes = [], set[int](), Notes(**about["notes"])
+        for extraction in files:
+            evidence, group = extraction.evidence, _row_group(file, about, extraction, taken)
             if group is None:
                 raise UnsuitableDataError(
                     f"{evidence.file}: its evidence is not in {path}. Give the file that it"
@@ -75,7 +76,10 @@ def read_experiment(path: str, files: list[FileEvidence]) -> Stored:
                 )
             taken.add(group)
             table = file.read_row_group(group)
-            found.append({name: table[name].to_numpy() for name in table.column_names})
+            share = {name: table[name].to_numpy() for name in table.column_names}
+            if about["version"] == _HASHED_SCORES:
+                share = _without_misfits(share, _misfits(table, about, extraction), evidence, notes)
+            found.append(share)
         proteins = None
         if listed := about["proteins"]:
             columns: dict[str, np.ndarray] = {
@@ -83,13 +87,14 @@ def read_experiment(path: str, files: list[FileEvidence]) -> Stored:
             }
             rows = {name: row for row, name in enumerate(listed["accessions"])}
             proteins = ProteinValues(row=rows, fdr=listed["fdr"], **columns)
-        return Stored(found, proteins, about["psm_fdr"], about["record"], Notes(**about["notes"]))
+        return Stored(found, proteins, about["psm_fdr"], about["record"], notes)
 
 
 def _row_group(
-    file: pq.ParquetFile, about: dict[str, Any], evidence: FileEvidence, taken: set[int]
+    file: pq.ParquetFile, about: dict[str, Any], extraction: Extraction, taken: set[int]
 ) -> int | None:
     listed: list[str] = about["fingerprints"]
+    evidence = extraction.evidence
     fingerprint = evidence.fingerprint
     if about["version"] != _HASHED_SCORES:
         # Of copies of one file only one counts, so each must get its own part.
@@ -99,22 +104,52 @@ def _row_group(
     if (fingerprint := evidence.digest(evidence.score)) in listed:
         return listed.index(fingerprint)
     # That release's fingerprint changes with the processor, and with a corrected modification.
-    names = about["proteins"]["accessions"] if about["proteins"] else []
-    fitting = [
-        group
-        for group in range(file.num_row_groups)
-        if file.metadata.row_group(group).num_rows == len(evidence.psms)
-        and _has_the_hits(file.read_row_group(group), names, evidence)
-    ]
+    is_tied, fitting = _is_tied(extraction), []
+    for group in range(file.num_row_groups):
+        if file.metadata.row_group(group).num_rows == len(is_tied):
+            table = file.read_row_group(group)
+            tells = (table["protein"].to_numpy() >= 0) & ~is_tied
+            if tells.any() and not _differs(table, about, evidence)[~is_tied].any():
+                fitting.append(group)
     return fitting[0] if len(fitting) == 1 else None
 
 
-def _has_the_hits(table: pa.Table, names: list[str], evidence: FileEvidence) -> bool:
-    """Whether each row's decoy label and assigned protein can be those of the file's best hit."""
+def _is_tied(extraction: Extraction) -> Bools:
+    """Ties are settled by the peptides' spellings, so a correction can settle them otherwise."""
+    spectrum, best, score = extraction.psms.spectrum, extraction.best, extraction.raw_score
+    top = np.full(len(extraction.psms.spectrum_run), np.nan)
+    top[spectrum[best]] = score[best]
+    return np.bincount(spectrum, score == top[spectrum])[spectrum[best]] > 1
+
+
+def _differs(table: pa.Table, about: dict[str, Any], evidence: FileEvidence) -> Bools:
+    """The rows whose decoy label or assigned protein cannot be those of the file's best hit."""
     psms, protein = evidence.psms, table["protein"].to_numpy()
+    names = about["proteins"]["accessions"] if about["proteins"] else []
     rows = {name: row for row, name in enumerate(names)}
     own = np.array([rows.get(name, -1) for name in psms.accessions], np.int64)[psms.link_protein]
     is_held = np.bincount(psms.link_hit, own == protein[psms.link_hit], len(psms)) > 0
     # The gather makes a target of a decoy whose peptide is a target in another file.
-    invents_decoys = (table["is_decoy"].to_numpy() & (psms.label != DECOY)).any()
-    return bool((protein >= 0).any() and is_held[protein >= 0].all() and not invents_decoys)
+    invents_a_decoy = table["is_decoy"].to_numpy() & (psms.label != DECOY)
+    differs: Bools = ((protein >= 0) & ~is_held) | invents_a_decoy
+    return differs
+
+
+def _misfits(table: pa.Table, about: dict[str, Any], extraction: Extraction) -> Bools:
+    """The rows whose values were those of another hit of their spectrum."""
+    evidence = extraction.evidence
+    if evidence.digest(evidence.score) in about["fingerprints"]:
+        return np.zeros(len(table), bool)
+    was_a_target = ~table["is_decoy"].to_numpy() & (evidence.psms.label == DECOY)
+    misfits: Bools = _is_tied(extraction) & (_differs(table, about, evidence) | was_a_target)
+    return misfits
+
+
+def _without_misfits(share: Share, misfits: Bools, evidence: FileEvidence, notes: Notes) -> Share:
+    if misfits.any():
+        notes.warn(
+            f"{evidence.file}: in {misfits.sum()} spectra with tied hits, another hit is the best"
+            " than in release 0.2.0, which wrote the experiment. They get q-values of 1. Repeat"
+            " steps 1 and 2 to include them."
+        )
+    return without_confidence(share, misfits, evidence.psms.label == DECOY)

@@ -101,7 +101,7 @@ def run_writing(
 
     with job.files.staged() as outputs, Checks(job.settings.threads) as checks:
         documents, files = _extract(job, checks)
-        stored = read_experiment(in_experiment, [file.evidence for file in files])
+        stored = read_experiment(in_experiment, files)
         if job.settings.fail_on_doubt:
             stop_on_doubt(in_experiment, stored.notes)
         for name in fixed:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from psmconfidence.cohort.gather import Experiment
 from psmconfidence.formats.document import ProteinValues
 from psmconfidence.lists.results import BestHits, Results, protein_fields
 from psmconfidence.table import fields
-from psmconfidence.table.arrays import offsets_of
+from psmconfidence.table.arrays import Bools, offsets_of
 from psmconfidence.table.psms import DECOY, TARGET, concatenate
 from psmconfidence.table.texts import Texts
 
@@ -43,6 +44,13 @@ def cut_at(share: Share, psm_fdr: float) -> Share:
     """With another second cut. What the protein cut rejects has a q-value of 1."""
     q_value = share[_AFTER_THE_CUT]
     return share | {"accepted": ~share["is_decoy"] & (q_value <= psm_fdr) & (q_value < 1)}
+
+
+def without_confidence(share: Share, rows: Bools, is_decoy: Bools) -> Share:
+    """These rows pass no cut, and have the labels that are given."""
+    rates = dict.fromkeys(("pep", "q_value", "peptide_q_value", _AFTER_THE_CUT), 1.0)
+    blank: dict[str, Any] = {**rates, "protein": -1, "accepted": False, "is_decoy": is_decoy}
+    return share | {name: np.where(rows, value, share[name]) for name, value in blank.items()}
 
 
 def results_of(

@@ -81,7 +81,8 @@ def result_lines(summary: dict[str, Any]) -> list[str]:
     if proteins := summary["proteins_first"]:
         lines.append(
             f"ProteinsFirst at {100 * summary['protein_fdr']:g}% protein and {psm_fdr} PSM FDR:"
-            f" {proteins['accepted_psms']} PSMs, {proteins['accepted_proteins']} protein groups"
+            f" {proteins['accepted_psms']} PSMs, {proteins['accepted_proteins']} protein"
+            f" group{'s' * (proteins['accepted_proteins'] != 1)}"
             + (", estimated without decoys" if proteins["estimate"] == "decoy-free" else "")
         )
         if single := proteins.get("single_peptide_proteins"):

@@ -15,11 +15,10 @@ from psmconfidence.search.precursors import SAME_MZ, SAME_SECONDS, split_at_gaps
 from psmconfidence.table.arrays import Bools, Floats, Ints, Keys, starts_of_runs
 from psmconfidence.table.peptidoforms.chemistry import PROTON
 from psmconfidence.table.psms import Run
-from psmconfidence.table.run_names import stem
+from psmconfidence.table.run_names import SPECTRA_SUFFIX, stem
 from psmconfidence.table.sorting import numbered, order_by, rows_of_each
 from psmconfidence.table.texts import combine
 
-_SPECTRA_FILE = re.compile(r"(?i)\.(mzml|mzxml|mzmlb|mgf|raw|d|ms2|wiff)(\.gz)?$")
 _ADDED_WORDS = re.compile(r"[._-][a-z._-]+$")
 # Shares of the spectra that both runs have. Engines correct isotopes differently, and in a poor
 # run they seldom agree. Different runs come nowhere near either.
@@ -55,7 +54,7 @@ def may_overlap(runs: Sequence[Run]) -> bool:
     names = {_ADDED_WORDS.sub("", stem(run.spectra_file).lower()) for run in runs}
     if "" in names or len(names) < len(runs):
         return len(runs) > 1
-    are_files = all(_SPECTRA_FILE.search(run.spectra_file) for run in runs)
+    are_files = all(SPECTRA_SUFFIX.search(run.spectra_file) for run in runs)
     return not are_files and len({run.file for run in runs}) > 1
 
 
@@ -88,7 +87,7 @@ def _naming(a: Run, b: Run) -> bool | None:
 
 
 def _are_named_apart(a: Run, b: Run) -> bool:
-    are_files = all(_SPECTRA_FILE.search(run.spectra_file) for run in (a, b))
+    are_files = all(SPECTRA_SUFFIX.search(run.spectra_file) for run in (a, b))
     return (are_files or a.file == b.file) and _naming(a, b) is False
 
 

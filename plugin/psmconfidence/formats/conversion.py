@@ -26,6 +26,7 @@ from psmconfidence.formats.openms import files as openms_files
 from psmconfidence.formats.openms.objects import Identifications
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.registry import FORMATS
+from psmconfidence.formats.xml.wellformed import Checks
 from psmconfidence.native_log import caught_log
 from psmconfidence.table.arrays import Ints
 from psmconfidence.table.fields import Q_VALUE, SHARED_FIELDS, Field, Values
@@ -38,18 +39,25 @@ _REQUEST = Request(lambda _: False)
 
 
 def as_idxml(
-    document: TableDocument, annotation: Annotation, folder: str
+    document: TableDocument, annotation: Annotation, folder: str, checks: Checks
 ) -> tuple[Document, Annotation]:
     """As `convert`, but without OpenMS."""
-    whole = replace(document, psms=_whole_table(document, Request(_every)))
+    whole = replace(
+        document, psms=_whole_table(document, Request(_every, threads=annotation.threads))
+    )
     plain = os.path.join(folder, "plain.idXML")
     with open(plain, "wb") as file:
         rows = write_idxml(whole, annotation, file)
-    return _with_annotation("idXML", plain, annotation, rows)
+    return _with_annotation("idXML", plain, annotation, rows, checks)
 
 
 def as_mzid(
-    document: Document, annotation: Annotation, folder: str, path: str, warn: Callable[[str], None]
+    document: Document,
+    annotation: Annotation,
+    folder: str,
+    checks: Checks,
+    path: str,
+    warn: Callable[[str], None],
 ) -> tuple[Document, Annotation]:
     from psmconfidence.formats.mzid.writer.document import write_mzid  # loads pyarrow
 
@@ -59,7 +67,7 @@ def as_mzid(
         rows, warnings = write_mzid(psms, annotation, file, path)
     for warning in warnings:
         warn(warning)
-    return _with_annotation("mzid", plain, annotation, rows)
+    return _with_annotation("mzid", plain, annotation, rows, checks)
 
 
 def _every(_: str) -> bool:
@@ -89,10 +97,12 @@ def _whole_table(document: Document, request: Request) -> Psms:
 
 
 def _with_annotation(
-    kind: str, path: str, annotation: Annotation, rows: Ints
+    kind: str, path: str, annotation: Annotation, rows: Ints, checks: Checks
 ) -> tuple[Document, Annotation]:
     """`rows` are those of the input, in the order of this file."""
-    converted = FORMATS[kind].read(path, replace(_REQUEST, threads=annotation.threads))
+    converted = FORMATS[kind].read(
+        path, replace(_REQUEST, threads=annotation.threads, checks=checks)
+    )
     proteins = annotation.proteins and annotation.proteins.covering(converted.psms.accessions)
     return converted, replace(annotation_of(annotation, rows), proteins=proteins)
 

@@ -18,6 +18,7 @@ from psmconfidence.formats.document import (
 from psmconfidence.formats.openms.files import scratch_folder
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.registry import FORMATS, format_by_name, read_document
+from psmconfidence.formats.xml.wellformed import Checks
 
 Progress = Callable[[str, float], None]
 # Shares of the running time, for the progress bar.
@@ -86,7 +87,10 @@ def _write_document(
                     " -out."
                 )
             folder = cleanup.enter_context(scratch_folder(path))
-            document, annotation = _converted(document, annotation, wanted.name, folder, path, warn)
+            checks = cleanup.enter_context(Checks(annotation.threads))
+            document, annotation = _converted(
+                document, annotation, wanted.name, folder, checks, path, warn
+            )
         for warning in wanted.warnings(document, annotation):
             warn(warning)
         assert wanted.write
@@ -98,6 +102,7 @@ def _converted(
     annotation: Annotation,
     to_format: str,
     folder: str,
+    checks: Checks,
     path: str,
     warn: Callable[[str], None],
 ) -> tuple[Document, Annotation]:
@@ -107,9 +112,9 @@ def _converted(
             " can lose other content, such as protein groups and fragment ions."
         )
     if to_format == "mzid":
-        return as_mzid(document, annotation, folder, path, warn)
+        return as_mzid(document, annotation, folder, checks, path, warn)
     if isinstance(document, TableDocument):
-        document, annotation = as_idxml(document, annotation, folder)
+        document, annotation = as_idxml(document, annotation, folder, checks)
     if to_format == document.format:
         return document, annotation
     return convert(document, annotation, to_format, folder, path)

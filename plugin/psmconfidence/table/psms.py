@@ -10,10 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from psmconfidence.notes import Notes
-from psmconfidence.table.arrays import Floats, Ints, Keys, offsets_of, repeated, starts_of_runs
+from psmconfidence.table.arrays import Floats, Ints, Keys, repeated, starts_of_runs
 from psmconfidence.table.peptidoforms.checks import mass_warnings, unread_warnings
 from psmconfidence.table.peptidoforms.model import Peptidoforms, distinct_peptidoforms
-from psmconfidence.table.peptidoforms.written import residue_bytes
 from psmconfidence.table.places import Places
 from psmconfidence.table.searches import Search
 from psmconfidence.table.texts import Texts, combine
@@ -181,16 +180,6 @@ def no_psms(path: str, engine: str = "") -> Psms:
     labels = none.astype(np.int8)
     runs = [Run(path, "1", engine)]
     return Psms(runs, none, texts, none, texts, none, labels, {}, [], labels, none, none)
-
-
-def residues(sequences: Texts) -> Texts:
-    """The sequences without their modifications."""
-    if len(sequences) > 100_000:  # halves keep the byte-wise scratch arrays small
-        half = len(sequences) // 2
-        return Texts.concatenate([residues(sequences[:half]), residues(sequences[half:])])
-    packed = sequences.compact()
-    data, keep = packed.data[: packed.lengths.sum()], residue_bytes(packed)
-    return Texts.packed(data[keep], np.diff(offsets_of(keep)[offsets_of(packed.lengths)]))
 
 
 def whole_charges(charges: Floats) -> Ints:

@@ -7,6 +7,8 @@ from pathlib import PureWindowsPath
 
 from psmconfidence.table.psms import Run
 
+SPECTRA_SUFFIX = re.compile(r"(?i)\.(mzml|mzxml|mzmlb|mgf|raw|d|ms2|wiff)(\.gz)?$")
+
 
 def run_names(runs: Sequence[Run]) -> list[str]:
     """By the spectra file, else by the input. Equal names are told apart."""

@@ -10,13 +10,13 @@ from psmconfidence.formats.params.declarations import OWN_RECORDS, marker_patter
 from psmconfidence.formats.params.findings import findings_among
 from psmconfidence.formats.xml.outline import Node
 from psmconfidence.table.peptidoforms.chemistry import C_TERM, N_TERM
+from psmconfidence.table.run_names import SPECTRA_SUFFIX
 from psmconfidence.table.scores import plain_name
 from psmconfidence.table.searches import Search
 from psmconfidence.table.texts import Texts
 
 _TERMINI = {"n": N_TERM, "c": C_TERM}
 _PROPHET_DECOYS = re.compile(r"\bDECOY=(\S+)")
-_SPECTRA_SUFFIX = re.compile(r"(?i)\.(mzml|mzxml|mgf|raw|d|ms2|wiff)(\.gz)?$")
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def _engine(summary: Node) -> str:
 
 def _spectra_file(run: Node) -> str:
     name, suffix = run.get("base_name"), "." + run.get("raw_data").lstrip(".")
-    if not name or _SPECTRA_SUFFIX.search(name) or not _SPECTRA_SUFFIX.fullmatch(suffix):
+    if not name or SPECTRA_SUFFIX.search(name) or not SPECTRA_SUFFIX.fullmatch(suffix):
         return name
     return name + suffix
 

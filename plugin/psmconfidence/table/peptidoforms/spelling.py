@@ -20,12 +20,6 @@ def proforma(peptides: Peptidoforms) -> Texts:
     return spelt.where(peptides.is_understood)
 
 
-def with_shifts(peptides: Peptidoforms) -> Texts:
-    """ProForma 2 by masses, as [+42.0106]-PEC[+57.0215]K; empty for what is not understood."""
-    spelt = _spelt(peptides, lambda kind: f"[{kind.mass:+.4f}]")
-    return spelt.where(peptides.is_understood)
-
-
 def for_openms(peptides: Peptidoforms) -> tuple[Texts, Bools]:
     """What every OpenMS loads, as .[+42.0106]PEC(Carbamidomethyl)K; and where that says it all."""
     lost = peptides.has([not _openms_label(kind) for kind in peptides.modifications.kinds])
