@@ -6,7 +6,7 @@ import pytest
 from psmconfidence import annotate_identifications
 from psmconfidence.tools import proteins_first, psm_confidence
 from support.psi_rules import loose_ends, semantic_errors
-from support.running import annotate, params, schema_errors, tree
+from support.running import annotate, new_schema_errors, params, schema_errors, tree
 from support.searches import WRITERS, idxml, mzid, save, simulate
 
 HITS = ("PeptideHit", "{*}SpectrumIdentificationItem")
@@ -109,6 +109,7 @@ def test_objects_lose_what_a_file_loses(tmp_path):
         "cases/inferred.idXML.gz",
     ],
 )
+@pytest.mark.long
 def test_real_files_gain_no_error(shared, tmp_path, name, action):
     source = shared / "data" / name
     options = "-filter:action", action, "-psm_fdr", 0.2, "-protein_fdr", 0.2
@@ -117,6 +118,6 @@ def test_real_files_gain_no_error(shared, tmp_path, name, action):
         return
     done = annotate(source, tmp_path, *options)
     assert semantic_errors(done.out) <= semantic_errors(source)
-    assert set(schema_errors(done.out)) <= set(schema_errors(source))
+    assert not new_schema_errors(done.out, source)
     if action == "remove":
         assert loose_ends(done.out) <= loose_ends(source)

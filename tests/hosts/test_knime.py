@@ -20,6 +20,8 @@ from support.engines import pepxml, pin
 from support.running import annotate, tree
 from support.searches import save, simulate
 
+pytestmark = pytest.mark.long
+
 TOOLS = all_tools()
 # These decide the last digits.
 BLAS = {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")}

@@ -94,3 +94,8 @@ def schema_errors(path):
     )
     schema.validate(root)
     return [error.message for error in schema.error_log]
+
+
+def new_schema_errors(output, source):
+    errors = set(schema_errors(output))
+    return errors and errors - set(schema_errors(source))

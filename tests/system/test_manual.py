@@ -160,6 +160,7 @@ def test_every_link_leads_somewhere_and_every_page_is_linked():
 
 
 @pytest.mark.parametrize("module", NEED_DATA)
+@pytest.mark.long
 def test_a_benchmark_without_its_data_stops_with_one_sentence(tmp_path, module):
     command = [sys.executable, "-m", module, "--data", tmp_path]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)

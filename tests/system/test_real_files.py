@@ -7,7 +7,8 @@ from pathlib import Path
 import pyopenms
 import pytest
 
-from support.running import annotate, params, schema_errors, tree
+from support.peers import QUICK_EPIFANY
+from support.running import annotate, new_schema_errors, params, schema_errors, tree
 
 pytestmark = pytest.mark.long
 
@@ -52,9 +53,9 @@ def test_file_comes_back_whole_or_is_refused(shared, tmp_path, name):
         return
     check = [sys.executable, shared / "tools" / "lossless.py", source, first.out]
     assert subprocess.run(check, capture_output=True, text=True).stdout == "nothing lost\n"
-    assert set(schema_errors(first.out)) <= set(schema_errors(source))
+    assert not new_schema_errors(first.out, source)
     hits = list(tree(first.out).iter("PeptideHit", "{*}SpectrumIdentificationItem"))
-    written = [params(hit).get("q-value") or params(hit).get("MS:1002354", "") for hit in hits]
+    written = [own.get("q-value") or own.get("MS:1002354", "") for own in map(params, hits)]
     assert written == [row["q_value"] for row in first.rows]
     second = annotate(first.out, tmp_path, name="again")
     assert second.out.read_bytes() == first.out.read_bytes()
@@ -129,7 +130,7 @@ def test_idfilter_and_epifany_run_on_the_output(shared, need, tmp_path):
     options = ["-score:pep", "0.01", "-remove_decoys"]
     subprocess.run([need("IDFilter"), "-in", done.out, "-out", filtered, *options], check=True)
     assert len(tree(filtered).findall(".//PeptideHit")) == done.summary["counts"]["accepted_psms"]
-    subprocess.run([need("Epifany"), "-in", done.out, "-out", inferred], check=True)
+    subprocess.run([need("Epifany"), "-in", done.out, "-out", inferred, *QUICK_EPIFANY], check=True)
     proteins = tree(inferred).find(".//ProteinIdentification")
     assert proteins.get("score_type") == "Posterior Probability"
     assert sum(float(hit.get("score")) > 0.9 for hit in proteins.iter("ProteinHit")) > 200

@@ -10,7 +10,10 @@ from pyteomics import mztab
 
 from psmconfidence.table import fields
 from support.manual import blocks, type_in
+from support.peers import QUICK_EPIFANY
 from support.running import annotate, params, tree
+
+pytestmark = pytest.mark.long
 
 ABSENT = "_SORC5"  # the organism that is not in the example's sample
 
@@ -65,7 +68,6 @@ def test_in_place_of_percolator_adapter(need, tmp_path):
 
 
 @pytest.mark.parametrize("inferred", [False, True])
-@pytest.mark.long
 def test_idfilter_keeps_a_true_protein_list(need, shared, tmp_path, inferred):
     source = tmp_path / "search.idXML"
     source.write_bytes(
@@ -73,7 +75,7 @@ def test_idfilter_keeps_a_true_protein_list(need, shared, tmp_path, inferred):
     )
     if inferred:
         topp(need, tmp_path, "IDPosteriorErrorProbability", "-in", source, "-out", "pep.idXML")
-        topp(need, tmp_path, "Epifany", "-in", "pep.idXML", "-out", source)
+        topp(need, tmp_path, "Epifany", "-in", "pep.idXML", "-out", source, *QUICK_EPIFANY)
     done = annotate(source, tmp_path, *["-protein_score_type", "q-value"] * inferred)
     topp(need, tmp_path, "IDFilter", "-in", done.out, "-out", "kept.idXML", "-score:prot", 0.01)
     names = proteins_in(tmp_path / "kept.idXML")
