@@ -53,8 +53,9 @@ class Once(Generic[_Result]):
 
     def begin(self) -> None:
         """In a thread that an interrupted process does not wait for."""
-        self._future = Future()
-        Thread(target=self._run, args=(self._future,), daemon=True).start()
+        if self._future is None:
+            self._future = Future()
+            Thread(target=self._run, args=(self._future,), daemon=True).start()
 
     def result(self) -> _Result:
         if self._future is None:

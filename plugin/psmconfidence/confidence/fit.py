@@ -40,11 +40,14 @@ class Fit:
 
 
 def fit_method(search: Search, settings: MethodSettings, notes: Notes, is_alone: bool) -> Fit:
-    """The curve of a search that `is_alone` gets a thread, unless the method has work for all."""
+    """The curve of a search that `is_alone` gets a thread, as soon as the method leaves one free."""
     method, case = METHODS[settings.method], Case(search, settings, notes)
-    if is_alone and settings.threads > 1 and search.has_enough_decoys and not method.uses_features:
+    curve_can_wait = is_alone and settings.threads > 1 and search.has_enough_decoys
+    if curve_can_wait and not method.uses_features:
         case.begin_curve()
     found: Estimates = method.load().estimate(case)
+    if curve_can_wait:
+        case.begin_curve()
     fit = Fit(case, unless_blank(case, found))
     # Where decoys give the q-values, what is amiss with the curve stays in the summary.
     if search.decoy_count and not found.basis.uses_decoys:

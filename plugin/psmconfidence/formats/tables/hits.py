@@ -16,7 +16,7 @@ from psmconfidence.table.psms import UNLABELLED, Psms
 from psmconfidence.table.texts import Bytes, Texts
 from psmconfidence.threads import as_they_come
 
-_BATCH = 50_000
+_BATCH = 30_000
 
 
 def write_table(
