@@ -81,9 +81,11 @@ def job(*inputs: Path) -> Command:
     return [TOOL, "-in", *inputs, "-out", *outputs, "-threads", "2"]
 
 
-def against_peers(large: Path, rounds: int) -> None:
+def against_peers(large: Path, rounds: int, release: Path | None) -> None:
     out = large.with_stem("peer_out")
     commands = {"PSMConfidence": job(large)}
+    if release:
+        commands["the earlier release"] = [release, *job(large)[1:]]
     commands["bare libxml2 parse"] = [sys.executable, "-c", BARE_PARSE, large]
     if large.suffix == ".idXML":
         for peer in ("IDPosteriorErrorProbability", "FalseDiscoveryRate"):
@@ -124,6 +126,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--scale", action="store_true")
+    parser.add_argument("--release", type=Path, help="the PSMConfidence of an earlier release")
     options = parser.parse_args()
     names = (SMALL, *(name for name, _ in SOURCES.values()))
     searches = reference.require(options.data / "searches", *names)
@@ -138,7 +141,7 @@ def main() -> None:
         for suffix in (suffix for suffix in SOURCES if suffix in options.only):
             (name, copies), large = SOURCES[suffix], Path(folder, f"large.{suffix}")
             repeat(searches / name, large, copies)
-            against_peers(large, options.rounds)
+            against_peers(large, options.rounds, options.release)
             if options.scale:
                 at_scale(large, searches / name, copies)
         if "idparquet" in options.only:

@@ -82,7 +82,9 @@ def test_slow_imports_stay_off_the_common_paths(example, tmp_path):
     assert not loaded_modules("--help") & {"numpy", "lxml"}
     job = loaded_modules("-in", example, "-out", tmp_path / "out.idXML")
     assert "numpy" in job
-    assert not job & {"scipy.stats", "pyopenms", "matplotlib", "sklearn"}
+    assert not job & {"scipy.stats", "pyopenms", "pyarrow", "matplotlib", "sklearn"}
+    unused = ("formats.pin.reader", "formats.spectra.scans", "formats.conversion", "lists.exports")
+    assert not job & {f"psmconfidence.{name}" for name in unused}
 
 
 def test_log_gets_the_messages(example, tmp_path):

@@ -40,7 +40,7 @@ class Fit:
 
 
 def fit_method(search: Search, settings: MethodSettings, notes: Notes, is_alone: bool) -> Fit:
-    """The curve of a search that `is_alone` gets a thread, as soon as the method leaves one free."""
+    """The curve of a search that `is_alone` gets a thread once the method leaves one free."""
     method, case = METHODS[settings.method], Case(search, settings, notes)
     curve_can_wait = is_alone and settings.threads > 1 and search.has_enough_decoys
     if curve_can_wait and not method.uses_features:

@@ -10,12 +10,6 @@ import numpy as np
 from psmconfidence.confidence.analysis import Analysis, analyse
 from psmconfidence.confidence.models import model_used, record_model, with_saved_model
 from psmconfidence.confidence.request import request_for
-from psmconfidence.confidence.spectra import (
-    completed,
-    warn_of_lacking_spectra,
-    with_scan_numbers,
-    with_spectra,
-)
 from psmconfidence.confidence.summary import summarise
 from psmconfidence.formats.document import Annotation, Document, Request
 from psmconfidence.formats.documents import READ_UNTIL, Progress, read_documents
@@ -60,17 +54,22 @@ def run_job(
     if METHODS[settings.method].uses_features:
         progress = partial(_while_learning, progress)
     with files.staged() as outputs, Checks(settings.threads) as checks:
-        settings = with_spectra(with_saved_model(settings), files.spectra, progress)
-        settings = replace(settings, progress=partial(_while_estimating, progress))
+        settings = replace(
+            with_saved_model(settings), progress=partial(_while_estimating, progress)
+        )
         request = replace(files.request(request_for(settings)), checks=checks)
-        request = with_scan_numbers(request) if files.spectra else request
+        if files.spectra:
+            from psmconfidence.confidence import spectra  # loads their readers
+
+            settings = spectra.with_spectra(settings, files.spectra, progress)
+            request = spectra.with_scan_numbers(request)
         documents = read([*files.inputs, *files.decoy_inputs], request, progress)
         if files.spectra:
-            documents = completed(documents, len(files.inputs), settings)
+            documents = spectra.completed(documents, len(files.inputs), settings)
         progress("estimating", READ_UNTIL)
         analysis = _analyse(documents, len(files.inputs), settings)
         if files.spectra:
-            warn_of_lacking_spectra(analysis.psms, settings, analysis.notes)
+            spectra.warn_of_lacking_spectra(analysis.psms, settings, analysis.notes)
         record_model(analysis, files.model, outputs)
         results = analysis.results
         best = files.study.described(results.best, results.run_count, analysis.notes)

@@ -38,7 +38,7 @@ def with_spectra(settings: Settings, paths: Sequence[str], progress: Progress) -
     def report(step: str, share: float) -> None:
         progress(step, READ_UNTIL + _SHARE_OF_THE_BAR * share)
 
-    return replace(settings, spectra=SpectraFiles(tuple(paths), report)) if paths else settings
+    return replace(settings, spectra=SpectraFiles(tuple(paths), report))
 
 
 def with_scan_numbers(request: Request) -> Request:

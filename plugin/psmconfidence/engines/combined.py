@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from psmconfidence.engines.addresses import sightings
-from psmconfidence.engines.features import candidates, engine_features
 from psmconfidence.engines.overlap import Overlap, find_overlap, may_overlap
 from psmconfidence.engines.tally import Tally, tell
 from psmconfidence.engines.vote import (
@@ -130,6 +129,8 @@ def _voted(best: Search, overlap: Overlap, votes: Votes, types: list[ScoreType])
 def _features(
     hits: Search, leader: Ints, best: Search, overlap: Overlap, votes: Votes, types: list[ScoreType]
 ) -> dict[str, Floats]:
+    from psmconfidence.engines.features import candidates, engine_features  # loads their sources
+
     psms, rows = best.psms, best.rows[votes.stands]
     family = psms.peptidoforms.family_keys()[psms.peptide[rows]]
     winners = candidates(family, overlap.spectrum[votes.stands])

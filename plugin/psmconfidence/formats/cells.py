@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from psmconfidence.formats.decimals import decimals
 from psmconfidence.formats.xml.splice import objects
-from psmconfidence.table.arrays import Bools, Ints, starts_of_runs
+from psmconfidence.table.arrays import Bools, Ints
+from psmconfidence.table.sorting import numbered
 
 # Some C++ readers refuse subnormal numbers.
 SMALLEST = 1e-300
@@ -41,10 +42,9 @@ def spell(
         codes[present] = 1 + column[present]
     else:
         numbers = np.where(np.abs(column) < SMALLEST, 0.0, column)[present]
-        ordered = np.sort(numbers)  # far quicker than finding each one's place
-        if present.all() and starts_of_runs(ordered).sum() > _MOSTLY_DISTINCT * len(numbers):
+        first, code = numbered(numbers.astype(float, copy=False).view(np.int64))
+        if present.all() and len(first) > _MOSTLY_DISTINCT * len(numbers):
             return objects(decimals(numbers, before, after))
-        distinct, inverse = np.unique(numbers, return_inverse=True)
-        texts = decimals(distinct, before, after)
-        codes[present] = 1 + inverse
+        texts = decimals(numbers[first], before, after)
+        codes[present] = 1 + code
     return objects([absent, *texts])[codes]

@@ -7,7 +7,6 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from psmconfidence.errors import BadParameterError
-from psmconfidence.formats.conversion import as_idxml, as_mzid, convert
 from psmconfidence.formats.document import (
     Annotation,
     Document,
@@ -106,6 +105,8 @@ def _converted(
     path: str,
     warn: Callable[[str], None],
 ) -> tuple[Document, Annotation]:
+    from psmconfidence.formats.conversion import as_idxml, as_mzid, convert  # most jobs have none
+
     if not isinstance(document, TableDocument):
         warn(
             f"{path} was converted from {document.format}. It holds every PSM, but a conversion"

@@ -11,7 +11,7 @@ from psmconfidence.formats.interface import Format
 from psmconfidence.formats.mzid.format import MZID
 from psmconfidence.formats.others import refusal
 from psmconfidence.formats.pepxml.format import PEPXML
-from psmconfidence.formats.pin.reader import PIN
+from psmconfidence.formats.pin.format import PIN
 from psmconfidence.formats.source import Source
 
 # The first that recognises an input reads it.

@@ -17,7 +17,6 @@ from psmconfidence.formats.documents import Progress, part_of, stage_document, w
 from psmconfidence.formats.outputs import Outputs
 from psmconfidence.formats.registry import check_conversions
 from psmconfidence.formats.tables.hits import write_table
-from psmconfidence.lists.exports.registry import write_export
 from psmconfidence.lists.results import BestHits, Results
 from psmconfidence.lists.study.inputs import Study
 from psmconfidence.lists.tables import Table, count_table, hit_table, peptide_table, protein_table
@@ -176,6 +175,8 @@ def write_hits(
         report = part_of(progress, f"writing {files.tsv}", *_SHARE_OF_HITS)
         write_table(outputs, files.tsv, *hit_table(results), settings.threads, report)
     if files.export:
+        from psmconfidence.lists.exports.registry import write_export
+
         write_export(files.export, results, settings, outputs, notes)
     elif settings.export_format != ListSettings.export_format:
         notes.warn("-export:format has no effect without -out_export.")

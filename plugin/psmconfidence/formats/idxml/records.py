@@ -72,7 +72,9 @@ def extract(request: Request, tags: Tags) -> Records:
         spectra.text("spectrum_reference"),
         spectra.text("MZ"),
         spectra.text("RT"),
-        read_holders(hits, request.column, words, typed=True, all_words=request.words),
+        read_holders(
+            hits, request.column, words, request.gives_way_to, typed=True, all_words=request.words
+        ),
         hits.text("score"),
         hits.value_spans("score"),
         hits.text("sequence"),

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from psmconfidence.formats.document import Request, TableDocument
-from psmconfidence.formats.interface import read_only_format
 from psmconfidence.formats.pin import scores
 from psmconfidence.formats.pin.cells import Cells, header_of, read_rows
 from psmconfidence.formats.pin.doubts import doubt_counted_rows, doubt_shared_scans
 from psmconfidence.formats.pin.ids import Ids, read_ids
-from psmconfidence.formats.pin.layout import Layout, is_pin, layout_of
+from psmconfidence.formats.pin.layout import Layout, layout_of
 from psmconfidence.formats.pin.peptides import read_peptides, read_spellings
 from psmconfidence.formats.pin.proteins import read_proteins
 from psmconfidence.formats.pin.spectra import (
@@ -240,6 +239,3 @@ def _ranks_hold(rank: Floats, spectrum: Ints, is_decoy: np.ndarray) -> bool:
     top = rank == np.fmin.reduce(rank)
     decoys, targets = (np.bincount(spectrum, top & side) > 0 for side in (is_decoy, ~is_decoy))
     return bool(top.any() and (decoys & targets).mean() < _MOSTLY_HALVES)
-
-
-PIN = read_only_format("pin", (".pin", ".tab"), lambda source: is_pin(header_of(source)), read_pin)

@@ -11,7 +11,6 @@ import numpy as np
 
 from psmconfidence.formats.spectra.references import are_times, detail
 from psmconfidence.methods.curve.risk import FEWEST_ACCEPTED, FIRST_CONFIDENT_SHARE
-from psmconfidence.methods.time_model import fit_times
 from psmconfidence.search.hits import Search
 from psmconfidence.table.arrays import Floats, Ints, starts_of_runs
 from psmconfidence.table.scores import plain_name
@@ -42,6 +41,8 @@ def time_ranks(search: Search, best: Ints) -> Floats:
     # Peptides are numbered by a hash, so this order is random.
     sure = sure[np.argsort(peptide[sure])]
     training = [fold[peptide[sure]] != number for number in range(_FOLDS)]
+    from psmconfidence.methods.time_model import fit_times  # most searches do without
+
     model = fit_times(peptides[peptide[sure]], time[sure], training, threads=1)
     batches = np.array_split(wanted, len(wanted) // _BATCH + 1)
     predicted = np.concatenate([model.predict(peptides[batch], fold[batch]) for batch in batches])
