@@ -19,6 +19,7 @@ Bytes = NDArray[np.uint8]
 # Spare bytes after the data let whole words and numbers be read without bounds checks.
 PADDING = 40
 LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
+_OWN_BYTES = (np.tri(PADDING + 1, PADDING, -1, np.uint8) * np.uint8(255)).view("<u8")  # by length
 _LONG_TEXT = 256
 _SHORT_NUMBER = 3
 _PIECE = 1 << 16  # rows at a time, which keeps scratch arrays small
@@ -180,12 +181,11 @@ class Texts:
 
     def _short_keys(self) -> Keys:
         """Quicker than `keys`, but they compare only within this column."""
-        starts = self.starts.astype(np.int64, copy=False)
-        keys, shortest = _LENGTH_KEYS.take(self.lengths), self.lengths.min(initial=PADDING)
-        for skip in range(0, self.lengths.max(initial=0), 8):
-            word = words_at(self.data[skip:], starts)
-            if shortest < skip + 8:
-                word &= LOW_BYTES.take(self.lengths - skip, mode="clip")
+        count = -(-int(self.lengths.max(initial=1)) // 8)
+        words = windows(self.data, 8 * count)[self.starts].view("<u8").reshape(-1, count)
+        words &= _OWN_BYTES[:, :count].take(self.lengths, axis=0)
+        keys = _LENGTH_KEYS.take(self.lengths)
+        for word in words.T:
             keys ^= word
             keys ^= keys >> np.uint64(29)
             keys *= np.uint64(0xBF58476D1CE4E5B9)

@@ -3,6 +3,7 @@
 Heavy modules are imported where they are needed, which keeps --help quick.
 """
 
+import gc
 import os
 import signal
 import sys
@@ -32,6 +33,7 @@ def main(tool: Tool, arguments: Sequence[str] | None = None) -> NoReturn:
             signal.signal(getattr(signal, name), _interrupt)
     with on_native_exit(lambda: _out_of_memory(Console(tool.name))):
         code = run(tool, sys.argv[1:] if arguments is None else arguments)
+    gc.freeze()  # or Python searches all that was imported for garbage on its way out
     sys.exit(code)
 
 
