@@ -57,6 +57,17 @@ def test_sound_decoys_are_not_taken_for_lumped(density):
     assert summary["ranking"] == "combined"
 
 
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"protein_ranking": "peptide_count"}]
+    + [{f"protein_{name}": True} for name in ("picked", "count_shared", "classic")],
+)
+def test_an_option_that_needs_decoys_says_so(options):
+    found = analyse(simulate(2, 0, decoy_accessions=0)[0], Settings(**options))
+    assert found.proteins.summary["estimate"] == "decoy-free"
+    assert any("-protein: is unused" in text for text in found.notes.warnings) == bool(options)
+
+
 def test_replicates_do_not_raise_the_rate_after_the_protein_cut():
     found = []
     for seed in range(30):

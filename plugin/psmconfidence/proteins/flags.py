@@ -172,6 +172,7 @@ def _without_decoys(
         settings.protein_ranking not in (ProteinSettings.protein_ranking, "best_peptide")
         or settings.protein_picked
         or settings.protein_count_shared
+        or settings.protein_classic
     ):
         notes.warn(
             "Without decoys, proteins are ranked by their best peptide; -protein: is unused."
