@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from psmconfidence.formats.cells import is_present, spell
 from psmconfidence.formats.params.holders import Holders
-from psmconfidence.formats.xml.escaping import escape
+from psmconfidence.formats.xml.escaping import PLAIN_BYTES, escape
 from psmconfidence.formats.xml.outline import Layout
 from psmconfidence.formats.xml.splice import (
     Edit,
@@ -26,7 +26,6 @@ from psmconfidence.table.texts import Texts
 # The start of a parameter's tag, up to the quote that opens its value: (name, kind) -> text.
 Opening = Callable[[str, str], str]
 _CLOSING = b'"/>'
-_PLAIN_BYTES = bytes(code for code in range(256) if escape(chr(code)) == chr(code))
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ def escaped(texts: Texts, before: bytes = b"", after: bytes = b"") -> NDArray[np
     """Each text between `before` and `after`."""
     packed = texts.compact()
     data = packed.data[: packed.lengths.sum()]
-    if data.tobytes().translate(None, _PLAIN_BYTES) or not len(texts):
+    if data.tobytes().translate(None, PLAIN_BYTES) or not len(texts):
         return objects([before + escape(text).encode() + after for text in packed.tolist()])
     parted = np.insert(data, packed.starts[1:], 0).tobytes()
     whole = b"".join((before, parted.replace(b"\0", after + b"\0" + before), after))

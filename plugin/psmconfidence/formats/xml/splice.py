@@ -169,6 +169,7 @@ def _spliced(source: Source, edits: Sequence[Edit], progress: Progress) -> Itera
     chunk_start = copied = 0
     for chunk in source.chunks(progress):
         chunk_end = chunk_start + len(chunk)
+        view = memoryview(chunk)  # so that what is kept is copied once, not twice
         while batch := _next_batch(queues, chunk_end):
             begins, ends, texts = batch
             keep_from = np.append(copied, ends[:-1])
@@ -181,8 +182,8 @@ def _spliced(source: Source, edits: Sequence[Edit], progress: Progress) -> Itera
             kept = zip(
                 *((places - chunk_start).tolist() for places in (keep_from, begins)), strict=True
             )
-            pieces = [b""] * (2 * len(texts))
-            pieces[0::2] = [chunk[start:end] for start, end in kept]
+            pieces: list[bytes | memoryview] = [b""] * (2 * len(texts))
+            pieces[0::2] = [view[start:end] for start, end in kept]
             pieces[1::2] = texts
             yield b"".join(pieces)
             copied = int(ends[-1])
