@@ -50,14 +50,15 @@ class Model:
 
     def _adjust(self, scores: Floats, traits: Traits) -> Floats:
         clues, found = self.own.of(traits), self.mode.coefficients
-        design = self.terms.design(scores, traits, clues)
+        scaled = self.terms.scale.of(scores)
+        design = self.terms.design(scores, scaled, traits, clues)
         false, correct = answer_chances(
             found.rates[:, len(self.clues) - len(clues) :], design
         ).prod(axis=1)
         # A sum by rows, as a matrix product rounds the same match differently by its place.
         by_traits = (found.odds[2:, None] * design.odds[2:]).sum(axis=0)
         shift = np.round(by_traits + self.priors.clue_weight * np.log(correct / false), 8)
-        return self.terms.scale.of(scores) + shift / found.odds[1]
+        return scaled + shift / found.odds[1]
 
     def pep(self, adjusted: Floats) -> Floats:
         intercept, slope = self.mode.coefficients.odds[:2]
@@ -78,7 +79,8 @@ def fit_model(
     own = OwnClues(traits, confident, priors)
     rows = _thinned(drawn, terms.scale.of(data.scores[drawn]))
     clues = [clue[rows] for clue in support] + own.of(traits[rows])
-    design = terms.design(data.scores[rows], traits[rows], clues)
+    scores = data.scores[rows]
+    design = terms.design(scores, terms.scale.of(scores), traits[rows], clues)
 
     count = design.rates.shape[1] - 2
     odds: list[Normal] = [(0.0, 2.0), priors.slope, priors.bend, *[(0.0, priors.trait)] * count]

@@ -33,30 +33,32 @@ class Terms:
         self.with_lead = bool(known.mean() > 0.3)
         self._modest_lead = 0.0
         if self.with_lead:
-            leads = self._lead(data.scores[known], traits.lead[known])
+            scores = data.scores[known]
+            leads = self._lead(self.scale.of(scores), scores - traits.lead[known])
             self._modest_lead = float(np.quantile(leads, 0.25))
 
     @staticmethod
     def _charges(traits: Traits) -> Bools:
         return np.stack([traits.charge == 1, traits.charge >= 3, traits.charge >= 4])
 
-    def _lead(self, scores: Floats, lead: Floats) -> Floats:
-        own, second = (np.maximum(self.scale.of(s), self._floor) for s in (scores, scores - lead))
-        return own - second
+    def _lead(self, scaled: Floats, second_scores: Floats) -> Floats:
+        second = np.maximum(self.scale.of(second_scores), self._floor)
+        return np.maximum(scaled, self._floor) - second
 
-    def design(self, scores: Floats, traits: Traits, clues: list[Clue]) -> Design:
-        ones, score, share = np.ones(len(scores)), self.scale.of(scores), self.order.share
+    def design(self, scores: Floats, scaled: Floats, traits: Traits, clues: list[Clue]) -> Design:
+        """`scaled` holds the scores on `scale`, which is costly to look up."""
+        ones, share = np.ones(len(scores)), self.order.share
         # 0.35 is the usual standard deviation of log length.
         length = np.log(np.maximum(traits.length, 1) / self._usual_length) / 0.35
         shared = [np.clip(length, -2, 2), *1.5 * (self._charges(traits) - self._usual_charges)]
-        above = np.interp(score, self._odds, self._above)
+        above = np.interp(scaled, self._odds, self._above)
         # From -1 for the poorest match to 0 where the correct ones set in.
         rank = np.maximum(np.log(above / share), 0) / np.log(share)
-        odds = [ones, np.clip(score, -30, 30), rank, *shared]
+        odds = [ones, np.clip(scaled, -30, 30), rank, *shared]
         if self.with_lead:
-            lead = np.nan_to_num(self._lead(scores, traits.lead), nan=self._modest_lead)
+            lead = np.nan_to_num(self._lead(scaled, scores - traits.lead), nan=self._modest_lead)
             odds.append(np.minimum(lead, 5) - 2)
-        trends = np.clip(score + 2, -4, 4), among_correct(above, share)
+        trends = np.clip(scaled + 2, -4, 4), among_correct(above, share)
         rates = [[ones, trend, *shared] for trend in trends]
         answers = [(2.0 * clue.holds - 1) * clue.known for clue in clues]
         return Design(np.array(odds), np.array(rates), np.reshape(answers, (-1, len(scores))))
