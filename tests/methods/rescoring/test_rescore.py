@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from psmconfidence import annotate_files
+from psmconfidence.methods.rescoring import folds
 from support.precursors import simulate, write
 from support.running import annotate, tree
 from support.spectra import peaks_of, with_times, write_mgf, write_mzml
@@ -61,6 +62,22 @@ def test_neither_format_nor_order_nor_threads_matter(tmp_path):
     turned = rescored(path, tmp_path, "-in_spectra", mgf, "-threads", 3, name="turned")
     one, other = ([row | {"spectra_file": ""} for row in own.results] for own in (done, turned))
     assert sorted(map(str, one)) == sorted(map(str, other))
+
+
+@pytest.mark.parametrize("method", ["svm", "rescore"])
+def test_the_last_bits_of_the_scores_do_not_matter(tmp_path, monkeypatch, method):
+    """They differ between processors wherever a score was computed, as by a vote of engines."""
+    monkeypatch.setattr(folds, "_MOST_TRAINING_ROWS", 500)
+    found = []
+    for factor in (1, 1 + 1e-14):
+        nudged = [
+            replace(s, hits=[replace(hit, score=hit.score * factor) for hit in s.hits])
+            for s in simulate(1500)
+        ]
+        done = annotate(write(tmp_path, nudged), tmp_path, "-method", method)
+        assert done.summary["method"] == method
+        found.append([float(row["q_value"]) for row in done.rows])
+    assert found[0] == pytest.approx(found[1], rel=1e-6)
 
 
 def test_useless_times_change_nothing(tmp_path):

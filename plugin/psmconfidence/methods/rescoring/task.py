@@ -1,6 +1,6 @@
 """Gather the features of a search, drop those that tell the label, and make them finite."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -29,11 +29,13 @@ from psmconfidence.methods.rescoring.honest import (
 from psmconfidence.methods.rescoring.interface import CannotLearnError, Features, Task
 from psmconfidence.search.hits import Search
 from psmconfidence.settings import MethodSettings
-from psmconfidence.table.arrays import Ints
-from psmconfidence.table.texts import combine, mix
+from psmconfidence.table.arrays import Floats, Ints, Keys
+from psmconfidence.table.sorting import order_by
+from psmconfidence.table.texts import combine
 
 _MOST_TO_FILL_BY = 50_000
 _ODD = np.uint64(0x9E3779B97F4A7C15)
+_DROPPED_BITS, _HALF_STEP = np.uint64(40), np.uint64(1 << 39)  # leaves about four digits
 
 
 @dataclass(frozen=True)
@@ -126,13 +128,7 @@ def _prepared(
     group = np.zeros(search.contest.max() + 1, np.uint64)
     group[search.contest[search.winner]] = hits.family[search.winner]
     group = group[search.contest]
-    # Sums depend on the order of their terms, so the order is made to depend on content alone.
-    key = combine(combine(search.tie_break, group), 2 * search.top + search.winner)
-    for filling in fillings:
-        key ^= key >> np.uint64(32)
-        key *= _ODD
-        key += filling.of(columns[filling.column]).view(np.uint64)
-    order = np.argsort(mix(key))
+    order = _shuffled(search, group, (own.of(columns[own.column]) for own in fillings))
     matrix = np.empty((len(order), len(fillings)), order="F")
     for number, filling in enumerate(fillings):
         matrix[:, number] = filling.of(columns[filling.column][order])
@@ -156,6 +152,21 @@ def _prepared(
     place = np.empty(len(order), np.int64)
     place[order] = np.arange(len(order))
     return Prepared(task, place, found.parameters, offers, found.times, fillings, found.learnt)
+
+
+def _shuffled(search: Search, group: Keys, features: Iterable[Floats]) -> Ints:
+    """An order that depends on content alone, as it decides the sums and the training sample.
+
+    Processors differ in the last bits of what they compute, so those only part equal hits.
+    """
+    rounded = (search.score.view(np.uint64) + _HALF_STEP) >> _DROPPED_BITS
+    hit = combine(combine(search.tie_break, group), 2 * search.top + search.winner)
+    exact = np.zeros(len(hit), np.uint64)
+    for values in features:
+        exact ^= exact >> np.uint64(32)
+        exact *= _ODD
+        exact += values.view(np.uint64)
+    return order_by(combine(hit, rounded), exact)
 
 
 def _gathered(
