@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from psmconfidence.formats.cells import is_present, spell
 from psmconfidence.formats.params.holders import Holders
-from psmconfidence.formats.xml.escaping import PLAIN_BYTES, escape
+from psmconfidence.formats.xml.escaping import escape, escape_column
 from psmconfidence.formats.xml.outline import Layout
 from psmconfidence.formats.xml.splice import (
     Edit,
@@ -54,10 +54,10 @@ class Setting:
 
 def escaped(texts: Texts, before: bytes = b"", after: bytes = b"") -> NDArray[np.object_]:
     """Each text between `before` and `after`."""
-    packed = texts.compact()
+    if not len(texts):
+        return objects([])
+    packed = escape_column(texts).compact()
     data = packed.data[: packed.lengths.sum()]
-    if data.tobytes().translate(None, PLAIN_BYTES) or not len(texts):
-        return objects([before + escape(text).encode() + after for text in packed.tolist()])
     parted = np.insert(data, packed.starts[1:], 0).tobytes()
     whole = b"".join((before, parted.replace(b"\0", after + b"\0" + before), after))
     return objects(whole.split(b"\0"))

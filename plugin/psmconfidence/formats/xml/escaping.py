@@ -40,10 +40,10 @@ def _resolve(reference: re.Match[str]) -> str:
 
 
 def escape_column(texts: Texts) -> Texts:
-    if not texts.end_to_end().tobytes().translate(None, PLAIN_BYTES):
+    if not texts.end_to_end().tobytes().translate(None, _PLAIN_BYTES):
         return texts
     distinct, code = texts.distinct()
     return Texts.of(map(escape, distinct))[code]
 
 
-PLAIN_BYTES = bytes(code for code in range(256) if escape(chr(code)) == chr(code))
+_PLAIN_BYTES = bytes(code for code in range(256) if escape(chr(code)) == chr(code))
